@@ -1,4 +1,8 @@
-"""A table's column of times: numbers, elapsed times or clock times."""
+"""A table's column of times: numbers, elapsed times or clock times.
+
+Unix time can be in s, ms, µs or ns. A date can stand before or after the time, in a column of its
+own, or in columns from the year to the second.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,10 @@
-"""Times by a wall clock that went forward or back an hour in the night, without saying so."""
+"""Times by a wall clock that went forward or back an hour in the night, without saying so.
+
+Stages show a change if they repeat an hour, or skip one and then outlast the recording. A skipped
+hour that also fits as a hole is a question, and so is a change that only events hint at. With no
+sign of one, and no list of epochs to rule it out, a night on which North America or Europe changed
+its clocks gets a notice.
+"""
 
 import datetime as dt
 import math

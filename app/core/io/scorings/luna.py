@@ -1,4 +1,15 @@
-"""Luna's .annot files. An .eannot file is a plain hypnogram."""
+"""Luna's .annot files. An .eannot file is a plain hypnogram.
+
+A header may give the columns in any order, under title lines. A row can mix these forms of time:
+
+    120, 0+00:02:00                           since the start
+    22:50:00, 10:50:00pm, 15-01-24-22:50:00   a clock time
+    d2-01:30:00                               a clock time on the recording's second calendar day
+    e:2, e:2:20, e:2:30:15                    epoch 2: of 30 s, of 20 s, of 30 s in steps of 15 s
+
+A stop of `+10` is a duration. One of `...` or `-` lasts until the next row, or from the last row to
+the recording's end. An artefact may name its signal in the instance.
+"""
 
 import re
 from dataclasses import replace
