@@ -1,4 +1,7 @@
-"""Arousals from the EEG, EOG and chin EMG, by psgscoring's U-Net as its makers validated it."""
+"""Arousals from the EEG, EOG and chin EMG, by psgscoring's U-Net as its makers validated it.
+
+Their other detector is not used: without a chin EMG it falls back to rules that mark far too much.
+"""
 
 import numpy as np
 

@@ -2,6 +2,10 @@
 
 Nothing here searches among solutions. Each step descends from a start that changes smoothly with
 the pulse, so a small change in the pulse seldom leads into another valley.
+
+The typical pulse is stretched because a pull towards a fixed one shrinks a difference between
+groups, most in W3. Holding cycles near a searched fit of their mean would steady each block of ten,
+but whole blocks would still hop between solutions.
 """
 
 import numpy as np
