@@ -32,6 +32,13 @@ def open_night(
     -------
     OpenNight
 
+    Notes
+    -----
+    Of a `Raw`, volts go back to the file's unit, or to µV, and `meas_date` is the local clock.
+    Cropping keeps the clock and the epochs in place. An annotation `BAD_...` is an artefact, and
+    `BAD_ACQ_SKIP` a gap. The types `ecg`, `eog` and `emg` give roles; other roles go by the label.
+    Channels in `info["bads"]` are analysed only if they are named. No scoring file is looked for.
+
     Examples
     --------
     >>> night = pw.open_night("night.edf")

@@ -38,7 +38,12 @@ def command(
     *,
     figures: FigureOptions,
 ) -> None:
-    """Compare two scorings, or two raters' reviews, of one night."""
+    """Compare two scorings, or two raters' reviews, of one night.
+
+    A review needs its recording, and keeps its own scoring options. The recording's annotations
+    are not added to a scoring file: to compare them, name the recording as A too. Without a
+    recording, files that have a clock are lined up by it.
+    """
     from ..core.model.scoring import ScoringOptions
     from ..core.night.raters import Rater, read_raters
     from ..core.results.comparison import comparison_summary, write_comparison

@@ -26,7 +26,14 @@ def command(
     file: Annotated[Path | None, argument("FILE", "A recording or a scoring file.")] = None,
     *,
     out: Annotated[Path, option("F.pdf", "The figure to write: .svg, .pdf, .png, .tiff or .eps.")],
-    at: Annotated[_Text, option("TIME", "Where it begins: HH:MM[:SS], or seconds.")] = None,
+    at: Annotated[
+        _Text,
+        option(
+            "TIME",
+            "HH:MM[:SS], or seconds. Traces and HRV begin there; a fit and tachograms lie around "
+            "it. Without it, a fit is of the first stage that has a segment.",
+        ),
+    ] = None,
     length: Annotated[
         float | None, option("SECONDS", "How long it is: 30 for traces, 300 for HRV with --at.")
     ] = None,
@@ -41,7 +48,13 @@ def command(
         _Text, option("COLUMN", "The HRV index of a trend or a Bland-Altman plot: rmssd_ms.")
     ] = None,
     without: Annotated[
-        _Texts, option("PART", "A part to leave out, such as events; can be repeated.")
+        _Texts,
+        option(
+            "PART",
+            "Leave out the title; of traces: stages, events, beats, cycles, grid; of a hypnogram: "
+            "parts, stages, events, position, spo2, rate; of a fit: table; of HRV: tachogram, "
+            "spectrum, poincare, indices. Can be repeated.",
+        ),
     ] = None,
     title: Annotated[_Text, option("TEXT", "In place of the file's name.")] = None,
     style: Keywords,

@@ -27,8 +27,12 @@ _NIGHT: dict[str, tuple[Any, str, str]] = {
         "Stages or events; can be repeated. Without it, scoring is looked for in and beside the "
         "recording.",
     ),
-    "no_scoring": (bool, "", "Take no scoring file."),
-    "review": (Path, "FILE", "The review to use, in place of the recording's own."),
+    "no_scoring": (bool, "", "Take no scoring file. The recording's annotations still count."),
+    "review": (
+        Path,
+        "FILE",
+        "The review to use, in place of the recording's own. Only the window can start a new one.",
+    ),
     "no_review": (bool, "", "Ignore the recording's review."),
     "ppg": (str, "LABEL", "The PPG channel, by label or index."),
     "ecg": (str, "LABEL", "The ECG channel, by label or index."),
@@ -46,7 +50,7 @@ _NIGHT: dict[str, tuple[Any, str, str]] = {
     "offset_s": (float, "SECONDS", "Added to every time in the scoring files."),
     "scoring_of": (str, "NAME", "The subject or scorer to read, of a table that holds several."),
     "hypopneas": (str, "RULE", "Which count: scored (all), 3 (3% or arousal) or 4 (4%)."),
-    "hypopnea_rule": (str, "TEXT", "The rule that the lab scored hypopneas by."),
+    "hypopnea_rule": (str, "TEXT", "The rule that the lab scored by. It changes no result."),
     "position_codes": (str, "CODES", "The position channel's coding, as in 1=supine,2=left."),
 }
 _FIGURES: dict[str, tuple[Any, str, str]] = {

@@ -45,7 +45,15 @@ def command(
     ] = None,
     tls_ca: Annotated[Path | None, option("FILE", "The certificate to trust, as PEM.")] = None,
 ) -> None:
-    """Send an ECG or RR intervals to a monitoring server."""
+    """Send an ECG or RR intervals to a monitoring server.
+
+    Standard input has one number a line, with a decimal point. Empty lines, # comments and titles
+    before the first number are passed over; any other line is a missing value.
+
+    Without --night, a night is named by its start time or by a replayed file's fingerprint.
+    Without --wait, an absent server is waited for without end. If chunks remain, the exit code
+    is 2.
+    """
     from ..remote import require_extra
 
     require_extra()
