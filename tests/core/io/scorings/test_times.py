@@ -4,7 +4,6 @@ The inputs are synthetic.
 """
 
 import datetime as dt
-from pathlib import Path
 
 import pytest
 
@@ -13,7 +12,6 @@ from pulsewake.core.errors import FileError
 from pulsewake.core.io.recordings import open_recording
 from support.scorings import asked, events, load, night, runs, write
 
-CASES = Path(__file__).resolve().parents[5] / "shared" / "cases"
 SPRING, AUTUMN = dt.datetime(2024, 3, 9, 22, 30), dt.datetime(2024, 11, 2, 22, 30)
 NIGHT_S = 8 * 3600
 STAGES = [(30 * n, 30, ("W", "N2", "N3", "R")[n // 7 % 4]) for n in range(960)]
@@ -228,13 +226,15 @@ def test_a_decimal_comma_is_not_taken_into_the_label(tmp_path):
         load(write(tmp_path, "onset,duration,label\n0,30,W\n5,12,5,Hypopnea\n30,30,W\n"))
 
 
-def case(name):
-    if not CASES.is_dir():
-        pytest.skip("the folder of cases is absent")
-    own = (CASES / name).with_name("night.edf")
-    return load(
-        CASES / name, recording=open_recording(own if own.exists() else CASES / "night.edf")
-    )
+@pytest.fixture
+def case(shared):
+    def read(name):
+        path = shared / "cases" / name
+        own = path.with_name("night.edf")
+        recording = open_recording(own if own.exists() else shared / "cases/night.edf")
+        return load(path, recording=recording)
+
+    return read
 
 
 @pytest.mark.parametrize(
@@ -244,7 +244,7 @@ def case(name):
         ("twelve-hour/12h.csv", "twelve-hour/ref.csv"),
     ],
 )
-def test_cases_equal_their_twins(name, twin):
+def test_cases_equal_their_twins(case, name, twin):
     assert (runs(case(name)), events(case(name))) == (runs(case(twin)), events(case(twin)))
 
 
@@ -259,7 +259,7 @@ def test_cases_equal_their_twins(name, twin):
         ("stages-csv/month-last.csv", 30),
     ],
 )
-def test_sleep_in_the_cases(name, minutes):
+def test_sleep_in_the_cases(case, name, minutes):
     asleep = [
         end - start for start, end, stage in runs(case(name)) if stage not in ("W", "unscored")
     ]
@@ -276,7 +276,7 @@ def test_sleep_in_the_cases(name, minutes):
         ("dated", [(300, 10), (360.5, 9.5), (420, 3), (570, 30)]),
     ],
 )
-def test_lunas_cases(name, expected):
+def test_lunas_cases(case, name, expected):
     found = events(case(f"luna-times/{name}.annot"))
     assert [event[:2] for event in found if event[2] != "hypopnea"] == expected
 
