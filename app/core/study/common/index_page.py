@@ -1,13 +1,17 @@
 """`index.html`: a study on one page, which needs no network and runs no script."""
 
+import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
+from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 from ....version import __version__
+from ...io.folders import cache_folder, data_folder
 from ...io.own_files import SUMMARY
 from ...night.provenance import COLUMN
 from ...results.publication import PaperCell, PaperTable
@@ -20,6 +24,10 @@ if TYPE_CHECKING:
 _POLICY = "default-src 'none'; img-src 'self' file: data:; style-src 'unsafe-inline'"
 _TOGETHER = {"tables.docx": "Word", "tables.xlsx": "Excel", "tables.tex": "LaTeX"}
 _OPEN_TABLE_ROWS = 40
+_FOLDER_OF_ERROR = re.compile(
+    r"(?:(?<=>)|(?<=[:.] ))(?:[A-Za-z]:)?[/\\](?! )(?:(?!: )[^<\n])*[/\\](?=[^/\\<\n]*: )"
+)
+"""An error begins with its file and a colon, and that file may be one that was never found."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,11 @@ def index_html(
         "Methods": _paragraphs(output.methods.split("\n")),
         "Files": _files(name for name in (*names, SUMMARY) if name not in placed),
     }
-    shown = {title: (title.lower().replace(" ", "-"), b) for title, b in sections.items() if b}
+    shown = {
+        title: (title.lower().replace(" ", "-"), _without_folders(body, output.inputs))
+        for title, body in sections.items()
+        if body
+    }
     marks = ("Synthetic data" * bool(output.summary.get("synthetic")), output.summary.get(COLUMN))
     style = files("pulsewake.resources").joinpath("study_page.css").read_text("utf-8")
     lines = [
@@ -68,6 +80,15 @@ def index_html(
         f"</main>\n<footer>Pulsewake {__version__}</footer>\n</body>\n</html>\n",
     ]
     return "\n".join(lines)
+
+
+def _without_folders(html: str, inputs: Iterable[Path]) -> str:
+    """Files go by their names alone: the page is passed on, and a folder can name a person."""
+    places = {*(path.absolute().parent for path in inputs), data_folder(), cache_folder()}
+    folders = {f for place in places for f in (place, *place.parents) if f != f.parent}
+    known = sorted((_text(f"{folder}{os.sep}") for folder in folders), key=len, reverse=True)
+    in_sentence = rf"(?<![\w/+])(?:{'|'.join(map(re.escape, known))})"
+    return re.sub(in_sentence, "", _FOLDER_OF_ERROR.sub("", html))
 
 
 def _text(text: str) -> str:

@@ -11,6 +11,7 @@ from scipy import stats
 
 from pulsewake.core.figures.export import FigureOptions
 from pulsewake.core.study.cohort.output import StatsOptions, run_stats, stats_output
+from pulsewake.core.study.common.index_page import index_html
 from pulsewake.core.study.common.output import write_study
 from pulsewake.core.study.common.tasks import Execution
 from support.nights import run
@@ -90,3 +91,27 @@ def test_a_persons_file_of_such_a_name_is_spared(output, tmp_path, name):
 
     assert done.code == 2 and name in done.err
     assert (tmp_path / name).read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "folder", ["{here}/", "/mnt/Smith, Dr. A & B/", "C:\\Users\\a.smith 2\\", "\\\\lab\\Smith\\"]
+)
+def test_no_folder_is_named_since_it_can_name_a_person(output, tmp_path, folder):
+    here = tmp_path / "Ann Smith's"
+    why = f"{folder.format(here=here)}s1.edf: does not exist. Check it."
+    kept = "The index is 5 /h and LF/HF: 2. See a/b.csv."
+    told = replace(
+        output,
+        inputs=[here / "study.csv"],
+        left_out=[("s1", why)],
+        notices=[f"s1 is left out: {why}", f"s2: {here / 'a.json'} is newer.", kept],
+    )
+    page = html.fromstring(index_html(told, [], []).encode())
+
+    assert "smith" not in page.text_content().lower()
+    assert "s1: s1.edf: does not exist. Check it." in section(page, "left-out")
+    assert section(page, "notices").strip().splitlines()[-3:] == [
+        "s1 is left out: s1.edf: does not exist. Check it.",
+        "s2: a.json is newer.",
+        kept,
+    ]
