@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import FileError
 from ..model.review import LogEntry, Review
-from .stored import NewerFormat, decode_document, document_text, encode, parse_document, read_bytes
+from .stored import NewerFormat, decode_document, document_text, encode, parse_versioned, read_bytes
 
 VERSION = 2
 _PIECE_BYTES = 2**16
@@ -44,13 +44,15 @@ class ReviewDocument:
     review: Review
     log: tuple[LogEntry, ...] = ()
     home: Home | None = None
+    version: int = VERSION
+    """The one that it was read in. It is always written in the latest."""
 
     def text(self) -> bytes:
         return b"".join(self.pieces(LogText().of(self.log, len(self.log))))
 
     def pieces(self, log: Sequence[bytes]) -> list[bytes]:
         """The text, with `log` from a `LogText` in place of its own."""
-        content = encode(replace(self, log=()))
+        content = encode(replace(self, log=(), version=VERSION))
         content = {k: value for k, value in content.items() if value is not None and k != "log"}
         head = _utf8(document_text("review", VERSION, content).removesuffix("\n}\n"))
         return [head + b',\n  "log": [', *log, b"\n  ]\n}\n" if log else b"]\n}\n"]
@@ -86,8 +88,8 @@ def _utf8(text: str) -> bytes:
 def read_document(path: Path, raw: bytes | None = None) -> ReviewDocument:
     raw = read_bytes(path) if raw is None else raw
     try:
-        data = parse_document(path, raw, "review", VERSION, _DAMAGED)
-        return decode_document(path, ReviewDocument, data, _DAMAGED)
+        version, data = parse_versioned(path, raw, "review", VERSION, _DAMAGED)
+        return decode_document(path, ReviewDocument, data | {"version": version}, _DAMAGED)
     except NewerFormat:
         raise
     except FileError as error:

@@ -3,7 +3,6 @@
 import datetime as dt
 import getpass
 import hashlib
-import json
 import os
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from ...version import __version__
 from ..errors import FileError
-from ..model.notices import Notices
+from ..model.notices import Notices, Repair
 from ..model.recording import Recording
 from ..model.review import LogEntry, Review
 from .atomic import clear_scratch, replacing, sync
@@ -28,11 +27,6 @@ from .review_places import backup_place, beside, copies_of, free_name, left_behi
 from .stored import read_bytes
 
 _LONG_BYTES = 250_000
-_REPAIRS_SINCE_VERSION_2 = frozenset(
-    {"clock_changed", "intervals_in_batches", "packet_times", "rows_repeated"}
-    | {"start_in_utc", "twelve_hour_clock"}
-)
-"""Codes of notices. Such a table had other samples, so another fingerprint, in version 1."""
 
 
 class ReviewConflict(FileError):
@@ -73,7 +67,7 @@ class ReviewFile:
     def __init__(self, recording: Recording, named: Path | None = None) -> None:
         self._recording = recording.path.absolute()
         self._identity = Identity(recording.path.name, recording.samples.fingerprint())
-        self._repaired = any(n.code in _REPAIRS_SINCE_VERSION_2 for n in recording.notices)
+        self._repaired = any(isinstance(notice, Repair) for notice in recording.notices)
         self._known: _Text | None = None
         self._log_text = LogText()
         self._log_pieces: list[bytes] = []
@@ -100,7 +94,7 @@ class ReviewFile:
             return Review()
         document = read_document(self.path, raw)
         if document.recording.fingerprint != self._identity.fingerprint:
-            self._take_other_fingerprint(document.recording.name, json.loads(raw)["version"])
+            self._take_other_fingerprint(document.recording.name, document.version)
         self._known, self.log = _Text([raw]), list(document.log)
         self._log_text.of(self.log, len(self.log))  # now, so that the first edit is saved at once
         self.home = document.home if self.path == spare_place(self._identity) else None
@@ -115,6 +109,7 @@ class ReviewFile:
         return with_files(document.review, self._recording.parent, relative=False)
 
     def _take_other_fingerprint(self, name: str, version: int) -> None:
+        """The readers made no repairs when reviews were at version 1."""
         if not (version == 1 and self._repaired and name == self._identity.name):
             raise ForeignReview(
                 self.path,

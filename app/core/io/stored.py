@@ -137,6 +137,13 @@ def parse_document(
     path: Path, raw: bytes, name: str, version: int, remedy: str, *, header_optional: bool = False
 ) -> dict[str, Any]:
     """The content of a document of format `name`, written in `version` or an earlier one."""
+    return parse_versioned(path, raw, name, version, remedy, header_optional=header_optional)[1]
+
+
+def parse_versioned(
+    path: Path, raw: bytes, name: str, version: int, remedy: str, *, header_optional: bool = False
+) -> tuple[int, dict[str, Any]]:
+    """As `parse_document`, after the version that the document was written in."""
     try:
         data = json.loads(raw, object_pairs_hook=_without_repeats)
         too_deep = _nesting(data) > limits.NESTING
@@ -164,7 +171,7 @@ def parse_document(
             f"was written by a newer Pulsewake (format {found}; this one reads up to {version})",
             "Update Pulsewake to open it; the file is untouched",
         )
-    return data
+    return found, data
 
 
 def _nesting(data: object) -> int:

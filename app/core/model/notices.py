@@ -61,8 +61,15 @@ class Doubt(Notice):
         return self
 
 
+class Repair(Notice):
+    """The reader has changed the file's samples or their times, and so its fingerprint."""
+
+
 class Notices(list[Notice]):
     """Collects them while a file is read or a night is checked."""
 
     def add(self, code: str, text: str) -> None:
         self.append(Notice(code, text))
+
+    def add_repair(self, code: str, text: str) -> None:
+        self.append(Repair(code, text))

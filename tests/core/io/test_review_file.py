@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from pulsewake.core.errors import FileError
+from pulsewake.core.io.review_document import read_document
 from pulsewake.core.io.review_file import ForeignReview, ReviewConflict
 from pulsewake.core.io.stored import NewerFormat
 from pulsewake.core.model.recording import Role
@@ -279,6 +280,9 @@ def test_an_old_review_of_a_table_that_was_misread_opens(tmp_path, version, repe
         night, file = open_night(table)
         assert night.review == WORK
         assert [notice.code for notice in file.notices] == ["review_on_misread_times"]
+        assert read_document(file.path).version == 1
+        file.save(night.review)
+        assert read_document(file.path).version == 2
     else:
         with pytest.raises(ForeignReview):
             open_night(table)

@@ -301,7 +301,7 @@ def _batches(
     firsts = np.append(0, ends[:-1] + 1)[opening]
     lasting_s = lasting_delay(delay_s)
     leads_s = lasting_s[opening]
-    notices.add(
+    notices.add_repair(
         "intervals_in_batches",
         "The intervals are stamped in batches, so the beats come from their sum. "
         f"A loss of under {_COARSE_SLACK_S:g} s cannot be seen.",

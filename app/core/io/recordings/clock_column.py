@@ -60,7 +60,7 @@ def read_clock(cells: Iterable[str], notices: Notices) -> tuple[Floats, Start]:
     if np.isnan(offsets_s).any():
         return _without_changes(times_s, start, notices), start
     if np.ptp(offsets_s):
-        notices.add(
+        notices.add_repair(
             "clock_changed",
             "The times' offset from UTC changes. Time runs on, by the clock of the first row.",
         )
@@ -80,7 +80,7 @@ def _unrolled(stamps: list[Stamp], notices: Notices) -> tuple[Floats, Start]:
     turns = np.cumsum(np.diff(dial_s, prepend=dial_s[0]) < -half_s / 2)
     at_noon = stamps[0].dated and hours[0] != 12 and not new_day_at_twelve
     first_s = float(dial_s[0]) + (0 if at_noon or hours[0] == 12 else half_s)
-    notices.add(
+    notices.add_repair(
         "twelve_hour_clock",
         "The times are on a 12-hour clock without AM or PM. "
         f"Twelve was taken as {'noon' if at_noon else 'midnight'}.",
@@ -126,7 +126,7 @@ def _without_changes(times_s: Floats, start: Start, notices: Notices) -> Floats:
             )
             continue
         times_s[row + 1 :] -= jump_s
-        notices.add(
+        notices.add_repair(
             "clock_changed",
             f"The times go {'forward' if jump_s > 0 else 'back'} one hour, {where}. That was "
             "taken as a change of the clocks: time runs on, by the clock of the first row.",

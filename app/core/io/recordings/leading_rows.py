@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.notices import Notice
+from ...model.notices import Notice, Repair
 from ...model.recording import Start
 from ..clock import parse_stamp
 from ..numbers import MISSING, parse_number
@@ -60,7 +60,7 @@ def _without_start(table: InputTable) -> tuple[InputTable, Stated] | None:
         table = replace(_from_row(table, 2), header=header)
     taken = f"The start and the rate, {rate_hz:g} Hz, are" if rate_hz else "The start is"
     text = f"{taken} from the top of the file. The start is in UTC: --start gives the local time."
-    return table, Stated(start, rate_hz, Notice("start_in_utc", text))
+    return table, Stated(start, rate_hz, Repair("start_in_utc", text))
 
 
 def _start(cell: str) -> Start | None:

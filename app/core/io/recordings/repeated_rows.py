@@ -31,7 +31,7 @@ def rows_written_once(times: Floats, columns: Sequence[Floats], notices: Notices
     repeats = again[same & ~doubled[again - 1] & ~doubled[again + 1]]
     if not len(repeats):
         return None
-    notices.add(
+    notices.add_repair(
         "rows_repeated",
         f"{len(repeats):,} row(s) repeat the time and the values of an earlier row, and were "
         "left out.",

@@ -129,7 +129,7 @@ def _grid(times: Times, notices: Notices) -> Grid:
     if packets is None:
         return find_grid(times.values)
     off = f"{packets.misfit * times.unit_s:.2f} s" if times.unit_s else f"{packets.misfit:.3g}"
-    notices.add(
+    notices.add_repair(
         "packet_times",
         "The rows are stamped in packets, so they were spaced evenly at their mean rate. "
         f"A packet's time lies up to {off} from its place.",
