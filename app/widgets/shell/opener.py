@@ -104,7 +104,7 @@ class Opener(QObject):
                 self._window.show_status("")
                 ask_whose(self._window, opened.file, opened.rivals, with_review)
                 return
-            if self._window.document.history.index() != edits or not self.maybe_save(lambda: None):
+            if not self.maybe_save(lambda: None) or self._window.document.history.index() != edits:
                 again(**request)  # the open night was edited meanwhile, and may be this one
                 return
             self._show(opened, confirm_scoring)

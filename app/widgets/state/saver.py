@@ -23,19 +23,22 @@ class SaveState(Enum):
 
 
 class Saver(QObject):
-    """`state` is SAVED only while the latest review handed over is on the disk."""
+    """`state` is SAVED only while the latest review handed over is on the disk, and no typed text
+    is still to be handed over."""
 
     changed = Signal()
     saved = Signal()
     """Edits that were waiting are now on the disk."""
     moved = Signal(str)
     """The review went to another file than expected; the text says why."""
+    flushing = Signal()
+    """Whoever holds typed text makes an edit of it now."""
     _written = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.file: ReviewFile | None = None
-        self.state = SaveState.UNTOUCHED
+        self._state, self._typing = SaveState.UNTOUCHED, False
         self.error: FileError | None = None
         self._unsaved: _Work | None = None
         self._writing: tuple[_Work, Future[str]] | None = None
@@ -45,6 +48,17 @@ class Saver(QObject):
         """Tries again after a failure: room is made on a disk, and a drive comes back."""
         self.later.timeout.connect(self.retry)
 
+    @property
+    def state(self) -> SaveState:
+        waiting = self._typing and self._state is not SaveState.FAILED
+        return SaveState.SAVING if waiting else self._state
+
+    def set_typing(self, typing: bool) -> None:
+        """Whether a field holds text that the review does not have yet."""
+        if typing != self._typing:
+            self._typing = typing
+            self.changed.emit()
+
     def use(self, file: ReviewFile | None) -> None:
         """Turn to another file. Call `flush` first: what is unsaved is given up."""
         self._collect(wait=True)
@@ -53,7 +67,7 @@ class Saver(QObject):
 
     def save(self, review: Review) -> None:
         self._unsaved = (review, len(self.file.log) if self.file else 0)
-        if self.state is not SaveState.FAILED:
+        if self._state is not SaveState.FAILED:
             self._set(SaveState.SAVING)
         self.retry()
 
@@ -66,6 +80,7 @@ class Saver(QObject):
 
     def flush(self) -> bool:
         """Wait until all is saved. False if that failed."""
+        self.flushing.emit()
         self.retry()
         while self._writing is not None:
             self._collect(wait=True)
@@ -110,7 +125,7 @@ class Saver(QObject):
         self.retry()
 
     def _set(self, state: SaveState) -> None:
-        waited, self.state = self.state in (SaveState.SAVING, SaveState.FAILED), state
+        waited, self._state = self._state in (SaveState.SAVING, SaveState.FAILED), state
         self.changed.emit()
         if waited and state is SaveState.SAVED:
             self.saved.emit()

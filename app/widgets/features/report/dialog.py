@@ -24,7 +24,6 @@ from shiboken6 import isValid
 from ....core.errors import PulsewakeError
 from ....core.io.recordings.patient import Patient, read_patient
 from ....core.model.progress import Progress
-from ....core.model.review import ReportText
 from ....core.report.content import Content
 from ....core.report.document import Proof, proof, write_report
 from ....core.report.options import LONGEST_TEXT, PAPERS, SECTION_NAMES, ReportOptions
@@ -36,10 +35,12 @@ from .rule_box import rule_box, take_rule
 
 _TASK = "report preview"
 _PAUSE_MS = 700
+_LONGEST_UNKEPT_MS = 3000
 
 
 class ReportDialog(QDialog):
-    """What is written goes into the review at each pause and on closing, however it is closed."""
+    """What is written goes into the review at each pause, every few seconds without one, and
+    before the dialog, the night or the window is closed."""
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)
@@ -50,6 +51,8 @@ class ReportDialog(QDialog):
         self._room = 0.0
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self.refresh)
+        self._due = QTimer(self, singleShot=True, interval=_LONGEST_UNKEPT_MS)
+        self._due.timeout.connect(self._keep)
         self.preview, self.status = Preview(), label(tone="faint", wrap=True)
         self.preview.resized.connect(self._resized)
         self.preview.show_message("Drawing…")
@@ -66,7 +69,13 @@ class ReportDialog(QDialog):
         grid.addWidget(self.preview, 0, 1)
         grid.addLayout(foot, 1, 0, 1, 2)
         self.resize(QSize(1280, 1000).boundedTo(self.screen().availableSize() * 0.92))
-        window.document.opened.connect(self.reject)
+        self._kept, self._left = self._written(), False
+        for field in (self.scorer, self.comments, self.interpretation, self.physician):
+            field.textChanged.connect(self._typed)
+        self.rule.currentTextChanged.connect(self._typed)
+        window.document.saver.flushing.connect(self._keep)
+        window.document.opened.connect(self._leave)
+        window.closing.connect(self._leave)
         window.document.analysed.connect(self._changed)
 
     def _line(self, rows: QFormLayout, title: str, text: str = "", hint: str = "") -> QLineEdit:
@@ -124,6 +133,16 @@ class ReportDialog(QDialog):
         self._window.tasks.drop(_TASK)  # so that typing does not wait for an outdated preview
         self._pause.start(_PAUSE_MS)
 
+    def _typed(self) -> None:
+        self._window.document.saver.set_typing(True)
+        if not self._due.isActive():
+            self._due.start()
+
+    def _leave(self) -> None:
+        """Its review is no longer open, even if the same recording is."""
+        self._left = True
+        self.reject()
+
     def _resized(self) -> None:
         if self._room != (room := self.preview.room()[0]):
             self._room = room
@@ -159,28 +178,36 @@ class ReportDialog(QDialog):
             title=self.title.text(),
             patient=Patient(self.name.text(), self.code.text(), self.born.text(), self.sex.text()),
             paper=self.paper.currentText(),
-            lab=self.lab.toPlainText(),
+            lab=_text_of(self.lab),
             logo=self._logo,
             without=frozenset(self._without()),
         )
 
+    def _written(self) -> dict[str, str]:
+        return {
+            "scorer": self.scorer.text(),
+            "comments": _text_of(self.comments),
+            "interpretation": _text_of(self.interpretation),
+            "physician": self.physician.text(),
+        }
+
     def _keep(self) -> None:
+        """A field that was not touched keeps its stored text, which it may not show exactly."""
         window, document = self._window, self._window.document
-        self._pause.stop()
-        if document.is_open and document.night.source.path == self._source:
-            text = ReportText(
-                scorer=self.scorer.text(),
-                comments=self.comments.toPlainText(),
-                interpretation=self.interpretation.toPlainText(),
-                physician=self.physician.text(),
-            )
-            document.edit("Write in the report", replace(document.review, report=text))
-            take_rule(window, self.rule)
+        if self._left:
+            return
+        self._due.stop()
+        before, self._kept = self._kept, self._written()
+        typed = {name: text for name, text in self._kept.items() if text != before[name]}
+        report = replace(document.review.report, **typed)
+        document.edit("Write in the report", replace(document.review, report=report))
+        take_rule(window, self.rule)
+        document.saver.set_typing(False)
         usual = window.preferences
         chosen = replace(
             usual,
             paper=self.paper.currentText(),
-            report_lab=self.lab.toPlainText(),
+            report_lab=_text_of(self.lab),
             report_logo=self._logo,
             report_without=self._without(),
         )
@@ -188,6 +215,7 @@ class ReportDialog(QDialog):
             window.set_preferences(**changes)
 
     def _guarded(self, step: Callable[[Content], object]) -> None:
+        self._pause.stop()
         self._keep()
         try:
             if (analysis := self._window.document.analysis) is None:
@@ -248,6 +276,14 @@ class ReportDialog(QDialog):
         self._pause.start(50)
 
     def done(self, result: int) -> None:
+        self._pause.stop()
         self._keep()
+        self._left = True
+        self._window.document.saver.set_typing(False)
         self._window.tasks.drop(_TASK)
         super().done(result)
+
+
+def _text_of(box: QPlainTextEdit) -> str:
+    """`toPlainText` would turn the no-break space of "88 %" into a plain one."""
+    return box.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
