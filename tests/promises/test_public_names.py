@@ -9,15 +9,20 @@ from pathlib import Path
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 import typer
 from fastapi import FastAPI
 
 import pulsewake as pw
+from pulsewake.api.study import Study
 from pulsewake.cli import _application
+from pulsewake.core.autoscore import running
+from pulsewake.core.study.common.output import StudyOutput
 from pulsewake.remote.server.routes import router
 from support import awkward
 from support.apnea import synthetic_beats, write_beat_cohort
 from support.nights import run, signals, write_night
+from support.proposals import fixed_scorers, write_raw_night
 
 HERE = Path(__file__).parent
 
@@ -65,6 +70,28 @@ def parameters(function):
     ] + list(get_args(further.annotation)[0].__annotations__ if further else ())
 
 
+def members(folder, path):
+    """What the objects have that `open_night`, the studies and the newer functions give."""
+    night, wave = pw.open_night(path, progress=False), signals(30)[0].values
+    study = Study(
+        "", StudyOutput(result=None, format="", summary={}, inputs=()), {}, {}, progress=False
+    )
+    proposed, cycles = (
+        pw.prescore(write_raw_night(folder), "desaturations"),
+        pw.pulse_cycles(wave, 100),
+    )
+    objects = {"night": night, "study": study, "proposed": proposed, "cycles": cycles}
+    found = {"pulse_points gives": list(pw.pulse_points(wave, 100))}
+    for owner, value in objects.items():
+        found[f"{owner} has"] = [name for name in dir(value) if not name.startswith("_")]
+        for name in found[f"{owner} has"]:
+            if inspect.isfunction(getattr(type(value), name, None)):
+                found[f"{owner}.{name}()"] = parameters(getattr(value, name))
+            elif isinstance(table := getattr(value, name), pd.DataFrame):
+                found[f"{owner}.{name} has"] = list(table)
+    return found
+
+
 def test_functions_their_arguments_and_their_results(tmp_path):
     path, beats_s = write_night(tmp_path), synthetic_beats(3)
     recording, night = pw.open_recording(path), pw.analyze(path)
@@ -77,6 +104,7 @@ def test_functions_their_arguments_and_their_results(tmp_path):
     }
     found = {f"{name}()": parameters(function) for name, function in called.items()}
     found |= {f"{name} gives": [f.name for f in fields(got)] for name, got in results.items()}
+    found |= members(tmp_path, path)
     found |= {
         "pulsewake": pw.__all__,
         "open_recording gives": {"duration_s", "gaps", "channels"} & set(dir(recording)),
@@ -109,7 +137,7 @@ def keys(data):
     return [*data, *(f"{key}.{name}" for key, part in inner.items() for name in part)]
 
 
-def test_files_their_columns_and_their_keys(tmp_path):
+def test_files_their_columns_and_their_keys(tmp_path, monkeypatch):
     (beats := tmp_path / "beats").mkdir()
     cohort, phases, risk = awkward.write_study(tmp_path)
     night, one = write_night(tmp_path / "night"), ("--jobs", 1)
@@ -133,4 +161,8 @@ def test_files_their_columns_and_their_keys(tmp_path):
             table = path.suffix == ".csv"
             names = next(csv.reader(text.splitlines())) if table else keys(json.loads(text))
             found.setdefault(f"{line[0]} {path.name}", []).extend(names)
+    raw, table = write_raw_night(beats), tmp_path / "proposals.csv"
+    monkeypatch.setattr(running, "scorers", fixed_scorers)
+    assert run("prescore", raw, "--out", table).code == 0
+    found["prescore F.csv"] = table.read_text(encoding="utf-8-sig").splitlines()[0].split(",")
     assert_listed("file", found)

@@ -1,7 +1,8 @@
 """What an earlier release stored still opens whole.
 
 `format-1` holds a synthetic recording and one file of each kind, as the program wrote them, and
-`format-2` each kind that came or changed with version 2. Never change them: a new format version
+`format-2` each kind that came or changed with version 2. `format-2-more` has the table of
+proposals, and keys that those files and `figure-1` lack. Never change them: a new format version
 gets a folder of its own.
 """
 
@@ -13,9 +14,11 @@ import numpy as np
 import pytest
 
 import pulsewake as pw
+from pulsewake.core.composer.figure_file import read_figure, write_figure
 from pulsewake.core.display.montage_files import read_montage, saved_montages
 from pulsewake.core.io.places import read_place
 from pulsewake.core.io.preferences import read_preferences
+from pulsewake.core.io.review_document import read_document
 from pulsewake.core.io.settings_file import read_settings
 from pulsewake.core.io.stored import encode
 from pulsewake.core.io.vocabulary import remembered_labels
@@ -24,6 +27,7 @@ from pulsewake.core.night.night import open_night
 from pulsewake.core.night.proposals import open_proposals
 from pulsewake.core.study.common import study_files
 from pulsewake.remote.connection import read_connection
+from support.proposals import EVENTS, write_raw_night
 
 DEVICE, PHYSICIAN, REVOKED = "p001.pw" + "1" * 64, "pw" + "2" * 64, "pw" + "4" * 64
 
@@ -119,6 +123,23 @@ def test_version_2_keeps_proposals_workspaces_and_a_studys_question(old):
     assert (accepted.start_s, parse_origin(accepted.origin)[1]) == (300, Looked.ONE)
     # Nine epochs are accepted and one is scored by hand; one event is still open.
     assert len(open_proposals(night)) == 10 + 1
+
+
+@pytest.mark.parametrize("old", ["format-2-more"], indirect=True)
+def test_a_table_of_proposals_a_figures_options_and_a_blind_choice(old):
+    (old / "night").mkdir()
+    night = pw.open_night(write_raw_night(old / "night"), scoring=old / "proposals.csv")
+    assert list(night.events["start_s"]) == [proposed.event.start_s for proposed in EVENTS]
+    assert night.summary["sleep"]["ahi"] == pytest.approx(30)
+    assert "not reviewed" in " ".join(night.notices)
+
+    before = content(figure := old / "options.figure.json")
+    write_figure(figure, read_figure(figure))
+    assert_holds(content(figure), before)
+
+    review = old / "blind.review.json"
+    assert_holds(encode(read_document(review).review), content(review)["review"])
+    assert read_document(review).review.segments[0].blind
 
 
 def test_a_servers_database_a_gateways_queue_and_a_copied_night(old):
