@@ -2,8 +2,9 @@
 
     python benchmarks/kills.py [--kills N]
 
-All kills hit one review of the synthetic demo night, so it grows. Exits with 1 if a review does not
-open, lacks an edit that was shown as saved, or is no state that the window had.
+All kills hit one review of the synthetic demo night, so it grows. By turns the window scores, or
+writes the report and composes a figure. Exits with 1 if a file does not open, lacks an edit that
+was shown as saved, or is no state that the window had.
 """
 
 import argparse
@@ -16,7 +17,7 @@ from pulsewake.core.demo.night import write_demo
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from support.killing import kill_once
+from support.killing import WORKS, kill_once
 
 
 def main():
@@ -26,9 +27,12 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["PULSEWAKE_HOME"] = str(Path(folder, "home"))
         recording = write_demo(Path(folder), hours=1).path
-        outcomes = [kill_once(recording, seed) for seed in range(kills)]
+        works = [WORKS[seed // 2 % len(WORKS)] for seed in range(kills)]
+        outcomes = [kill_once(recording, seed, work=work) for seed, work in enumerate(works)]
     sound = sum(outcome.sound for outcome in outcomes)
-    print(f"{sound} of {kills} reviews opened and held every edit shown as saved.")
+    print(f"{sound} of {kills} kills left files that held every edit shown as saved.")
+    figure_edits = sum(outcome.figure_edits for outcome in outcomes)
+    print(f"{works.count('writing')} came while writing, after {figure_edits} edits of a figure.")
     print(f"{sum(o.made > o.shown_as_saved for o in outcomes)} kills came while a save was due.")
     print(
         f"At most {max(o.made - o.stored for o in outcomes)} edits, not shown as saved, were lost."

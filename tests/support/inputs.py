@@ -17,6 +17,7 @@ import numpy as np
 import openpyxl
 import xlwt
 
+from pulsewake.core.composer.figure_file import read_figure
 from pulsewake.core.display.filters import PassBand
 from pulsewake.core.display.montage import Montage, Trace, TypeSettings
 from pulsewake.core.display.montage_files import read_montage
@@ -47,6 +48,8 @@ from pulsewake.remote.sources import streamed_ecg, streamed_intervals
 
 from .edf import edf_bytes, sine
 from .scorings import DOMINO_FLOW, DOMINO_PROFILE, SAMPLES, load, night
+
+FIGURE = Path(__file__).parents[1] / "promises" / "figure-1" / "figure1.figure.json"
 
 
 @dataclass(frozen=True)
@@ -313,6 +316,7 @@ def _others():
         "settings": (read_settings, {"a.json": text("settings", 1, stored.encode(Settings()))}),
         "montage": (read_montage, {"a.json": text("montage", 1, stored.encode(montage))}),
         "labels": (_labels, {"a.json": text("labels", 1, labels)}),
+        "figure": (read_figure, {"a.json": FIGURE.read_bytes()}),
         "review": (read_document, {"a.json": review_text("edf1:0")}),
         "sent ECG": (_sent(streamed_ecg, 50.0), {"a.txt": "ECG\n" + "0.25\n-1.5\n3\n" * 10}),
         "sent intervals": (_sent(streamed_intervals), {"a.txt": "RR\n" + "812.5\n1020\n" * 15}),

@@ -78,7 +78,7 @@ def _decode(kind: Any, data: Any, where: str) -> Any:
         return float(data)
     elif kind is int and type(data) is float and math.isfinite(data) and data.is_integer():
         return int(data)
-    elif kind in (str, int, bool) and type(data) is kind:
+    elif type(data) is kind and (kind in (str, bool) or (kind is int and abs(data) < 1e300)):
         return data
     elif kind is Path and isinstance(data, str) and "\0" not in data:
         return Path(data)

@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton, QFileDialog, QMessageBox
 
 from pulsewake.core.demo.night import write_demo
+from pulsewake.core.model.review import ReportText
 from pulsewake.core.night.night import open_night
 from pulsewake.widgets.shell.crash import report_unexpected_errors
 from support.disks import refuse_writing
@@ -39,6 +40,12 @@ def test_a_killed_window_leaves_every_edit_that_it_showed_as_saved(demo_path):
     outcomes = [kill_once(demo_path, seed, longest_s=0.5) for seed in range(4)]
     assert all(outcome.sound for outcome in outcomes), outcomes
     assert outcomes[-1].shown_as_saved > 0
+
+
+def test_a_killed_window_leaves_the_reports_text_and_the_figure(demo_path):
+    outcome = kill_once(demo_path, 6, longest_s=1.0, work="writing")
+    assert outcome.sound and outcome.shown_as_saved and outcome.figure_edits, outcome
+    assert stored(demo_path).report != ReportText()
 
 
 def test_a_full_disk_is_told_bars_closing_and_is_got_over(demo, demo_path, tmp_path, qtbot):

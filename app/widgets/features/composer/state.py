@@ -31,6 +31,8 @@ class OpenFigure(QObject):
         """Why the draft could not be written."""
         self.past, self.future = list[Composition](), list[Composition]()
         self._saved: Composition | None = self.composition
+        self._stored: Composition | None = self._saved
+        """As its file gives it, in which the links among its folders are resolved."""
         self._draft = data_folder() / "figures" / f"{secrets.token_hex(6)}{SUFFIX}"
         self._lock = _lock_of(self._draft)
 
@@ -64,11 +66,12 @@ class OpenFigure(QObject):
         """None begins a new one. What was unsaved is given up."""
         composition = read_figure(path) if path else Composition()
         self.path, self._saved, self.past, self.future = path, composition, [], []
+        self._stored = composition
         self._take(composition)
 
     def save(self, path: Path) -> None:
         write_figure(path, self.composition)
-        self.path, self._saved = path, self.composition
+        self.path, self._saved, self._stored = path, self.composition, read_figure(path)
         self._keep_draft()
 
     def changed_elsewhere(self) -> bool:
@@ -77,13 +80,13 @@ class OpenFigure(QObject):
             there = self.path and self.path.exists() and read_figure(self.path)
         except FileError:
             return True
-        return bool(there) and there != self._saved
+        return bool(there) and there != self._stored
 
     def restore(self) -> bool:
         """Take up the latest draft that no running program holds."""
         drafts = self._draft.parent.glob(f"*{SUFFIX}")
         for draft in sorted(drafts, key=lambda file: file.stat().st_mtime, reverse=True):
-            if (lock := _lock_of(draft)).tryLock(0):
+            if _take_over(lock := _lock_of(draft)):
                 try:
                     composition = read_figure(draft)
                 except FileError:  # a newer release's, perhaps, which will want it
@@ -93,6 +96,7 @@ class OpenFigure(QObject):
                 with suppress(FileError, ValueError):
                     self.path = Path(read_bytes(draft.with_suffix(".home")).decode())
                     self._saved = read_figure(self.path)
+                self._stored = self._saved
                 self._take(composition)
                 return self.unsaved
         return False
@@ -122,6 +126,16 @@ class OpenFigure(QObject):
         except (FileError, OSError) as error:
             self.trouble = str(error) if self.unsaved else ""
         self.status_changed.emit()
+
+
+def _take_over(lock: QLockFile) -> bool:
+    """A crash can leave a lock empty. It then names no program, and would never be stale."""
+    if lock.tryLock(0):
+        return True
+    with suppress(OSError):
+        if not Path(lock.fileName()).stat().st_size:
+            return lock.removeStaleLockFile() and lock.tryLock(0)
+    return False
 
 
 def _lock_of(draft: Path) -> QLockFile:
