@@ -1,5 +1,6 @@
 """The decisions of the scripts in tools/. tools/check_folder.py tries what they build."""
 
+import ctypes
 import importlib
 import sys
 from pathlib import Path
@@ -77,3 +78,12 @@ def test_a_new_user_starts_with_the_shipped_kernels(tool, tmp_path, monkeypatch,
     compiled.rename(shipped / compiled.name)
     monkeypatch.setenv("PULSEWAKE_HOME", str(tmp_path / "new user"))
     assert loaded()
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows and Wine load a DLL")
+def test_the_dll_for_wine_gives_random_bytes(tool, tmp_path):
+    dll = tmp_path / "forward.dll"
+    dll.write_bytes(tool("wine_dll").forwarding("ProcessPrng", "advapi32.SystemFunction036"))
+    drawn = ctypes.create_string_buffer(64)
+    assert ctypes.WinDLL(str(dll)).ProcessPrng(drawn, len(drawn))
+    assert len(set(drawn.raw)) > 32

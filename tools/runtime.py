@@ -17,6 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import wine_dll
+
 TOOLS = Path(__file__).resolve().parent
 ROOT = TOOLS.parent
 BUILD = ROOT / "build"
@@ -210,6 +212,8 @@ def wine(home: Path = BUILD / "wine") -> tuple[str, dict[str, str]]:
         key = r"HKLM\Software\Microsoft\Windows NT\CurrentVersion\AeDebug"
         run(program, "reg", "delete", key, "/f", env=environment)
         (home / "ready").touch()
+    if not (random := home / "drive_c/windows/system32/bcryptprimitives.dll").exists():
+        random.write_bytes(wine_dll.forwarding("ProcessPrng", "advapi32.SystemFunction036"))
     return program, environment
 
 
