@@ -84,8 +84,11 @@ def _with_command(arguments: list[str]) -> list[str]:
     if not arguments:
         return ["open"]
     first, names = arguments[0], (*COMMANDS, *GROUPS)
-    slip = first.isalpha() and get_close_matches(first, names) and not Path(first).exists()
-    return arguments if first in (*names, *_OWN_OPTIONS) or slip else ["open", *arguments]
+    if first in (*names, *_OWN_OPTIONS):
+        return arguments
+    if first.isalpha() and (near := get_close_matches(first, names)) and not Path(first).exists():
+        raise PulsewakeError(f"There is no command {first!r}. Did you mean {near[0]!r}?")
+    return ["open", *arguments]
 
 
 def _application() -> typer.Typer:
