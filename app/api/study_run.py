@@ -107,7 +107,7 @@ def _as_file(source: Any) -> Iterator[Path]:
     cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
     # pandas makes floats of whole numbers once one is missing, but subject 12 is not "12.0".
     rows = ([int(v) if isinstance(v, float) and v.is_integer() else v for v in r] for r in cells)
-    with TemporaryDirectory(prefix="pulsewake-") as folder:
+    with TemporaryDirectory(prefix="pulsewake-", ignore_cleanup_errors=True) as folder:
         path = Path(folder) / _OF_A_FRAME
         write_csv(path, list(map(str, frame.columns)), rows)
         try:

@@ -1,5 +1,7 @@
 """Writing a file so that it is either whole or untouched."""
 
+import errno
+import math
 import os
 import re
 import secrets
@@ -14,7 +16,9 @@ from ..errors import FileError
 _SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.\w+")
 _ABANDONED_S = 3600
 _WAITS_S = (0.02, 0.05, 0.1, 0.3) if sys.platform == "win32" else ()
-"""Windows refuses to replace a file that a virus scanner or an indexer is reading."""
+"""Windows refuses to move or replace a file that a virus scanner or an indexer is reading."""
+_LONGEST_PATH = 247 if sys.platform == "win32" else math.inf
+"""Of a folder, unless an administrator has allowed long paths. A file's may have 12 more."""
 
 
 @contextmanager
@@ -26,7 +30,7 @@ def replacing(path: Path, *, make_folder: bool = True) -> Iterator[Path]:
             path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         sync(scratch)
-        _replace(scratch, path)
+        move(scratch, path)
         _sync_folder(path.parent)
     except OSError as error:
         raise unwritable(path, error) from error
@@ -36,8 +40,14 @@ def replacing(path: Path, *, make_folder: bool = True) -> Iterator[Path]:
 
 
 def unwritable(path: Path, error: OSError) -> FileError:
+    cause = f"cannot be written ({error.strerror or error})"
+    length = len(str(Path(str(error.filename2 or error.filename or path)).absolute()))
+    # Of a path that is too long, Windows says that it does not exist or is not valid.
+    unclear = error.errno in (errno.ENOENT, errno.EINVAL)
+    if error.errno == errno.ENAMETOOLONG or (unclear and length > _LONGEST_PATH):
+        return FileError(path, cause, "The path is too long: choose a shorter name or folder")
     remedy = "Check that the folder is writable, the disk has room and no other program has the"
-    return FileError(path, f"cannot be written ({error.strerror or error})", f"{remedy} file open")
+    return FileError(path, cause, f"{remedy} file open")
 
 
 def is_one_of(path: Path, sources: Iterable[Path]) -> bool:
@@ -64,13 +74,13 @@ def clear_scratch(folder: Path) -> None:
                 path.unlink()
 
 
-def _replace(scratch: Path, path: Path) -> None:
+def move(source: Path, target: Path) -> Path:
+    """`source.replace(target)`, with patience for a program that has one of them open briefly."""
     for wait_s in _WAITS_S:
         with suppress(PermissionError):
-            scratch.replace(path)
-            return
+            return source.replace(target)
         time.sleep(wait_s)
-    scratch.replace(path)
+    return source.replace(target)
 
 
 def _sync_folder(folder: Path) -> None:

@@ -19,7 +19,8 @@ def edf_writer(path: Path, signals: int) -> Iterator[Any]:
     with ExitStack() as stack:
         plain = path
         if not str(path).isascii():
-            plain = Path(stack.enter_context(TemporaryDirectory()), "signals.edf")
+            folder = stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+            plain = Path(folder, "signals.edf")
         with pyedflib.EdfWriter(str(plain), signals) as writer:
             yield writer
         if plain != path:

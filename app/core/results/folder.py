@@ -11,7 +11,7 @@ from ..errors import FileError
 from ..figures.export import FigureOptions, marked, save_plot
 from ..figures.fit import fit_plot
 from ..figures.style import DOUBLE_COLUMN, FigureStyle
-from ..io.atomic import is_one_of, unwritable, write_text
+from ..io.atomic import is_one_of, move, unwritable, write_text
 from ..io.csv_out import write_csv
 from ..io.folder_lock import SCRATCH_PREFIX, holding
 from ..io.own_files import SUMMARY, command_of, earlier_run
@@ -60,7 +60,7 @@ def write_folder(
             for name in names:
                 note_written(folder / name, command, Path(scratch) / name)
             _set_aside(replaced, Path(scratch))
-            return [(Path(scratch) / name).replace(folder / name) for name in names]
+            return [move(Path(scratch) / name, folder / name) for name in names]
     except OSError as error:
         named = [Path(name) for name in (error.filename, error.filename2) if name]
         place = next((p for p in named if p.parent == folder and p.suffix), folder)
@@ -133,10 +133,10 @@ def _set_aside(paths: Iterable[Path], scratch: Path) -> None:
     moved = []
     try:
         for path in filter(Path.is_file, paths):
-            moved.append((path, path.replace(scratch / f"earlier-{path.name}")))
+            moved.append((path, move(path, scratch / f"earlier-{path.name}")))
     except OSError:
         for path, aside in reversed(moved):
-            aside.replace(path)
+            move(aside, path)
         raise
 
 

@@ -97,7 +97,7 @@ def _read_header(path: Path) -> Any:
     text = source.read(0, source.size)
     with _library(path) as wfdb:
         if _SHORT_YEAR.search(text):  # The package reads only years of four digits.
-            with tempfile.TemporaryDirectory() as folder:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
                 copy = Path(folder, "record.hea")
                 copy.write_bytes(_SHORT_YEAR.sub(_with_century, text, count=1))
                 header = wfdb.rdheader(_record_name(copy))

@@ -14,6 +14,7 @@ from typing import Any
 from ...errors import FileError
 from ...heart.apnea.model import SPO2_FILE, shipped_model
 from ...io.atomic import write_text
+from ...io.change_time import change_time
 from ...io.code_hash import code_version
 from ...io.stored import encode
 
@@ -56,7 +57,7 @@ def current_digests(
 
 def _stamp(path: Path) -> str:
     status = path.stat()
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+    return f"{status.st_size} {status.st_mtime_ns} {change_time(path)}"
 
 
 @cache

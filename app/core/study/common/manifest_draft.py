@@ -68,7 +68,7 @@ class ManifestDraft:
                     raise PulsewakeError(
                         f"Row {number} has no {TITLES[column]}. Fill it in, or remove the row."
                     )
-        with TemporaryDirectory() as scratch:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             path = Path(scratch, "draft.tsv")
             with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
                 csv.writer(file, "excel-tab").writerows([self.titles, *map(self._full, self.rows)])

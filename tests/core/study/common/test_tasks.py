@@ -2,6 +2,7 @@ import multiprocessing
 import os
 import socket
 import sys
+import time
 
 import pytest
 
@@ -54,6 +55,17 @@ def test_a_kept_result_follows_the_content_of_its_files_and_not_their_time(tmp_p
     os.utime(file, (1e9, 1e9))
     assert kept.get(key, [file])[0] == {"value": 0.1}
     file.write_bytes(b"two")
+    assert kept.get(key, [file]) is None
+
+
+def test_an_edit_that_keeps_the_size_and_puts_the_time_back_is_noticed(tmp_path):
+    file, kept, key = tmp_path / "data", Cache(tmp_path / "cache"), cache_key("test", 1)
+    file.write_bytes(b"one")
+    os.utime(file, (1e9, 1e9))
+    kept.put(key, 0.1, [digest_file(file)])
+    time.sleep(0.05)  # a step of the file system's clock
+    file.write_bytes(b"two")
+    os.utime(file, (1e9, 1e9))
     assert kept.get(key, [file]) is None
 
 
