@@ -25,6 +25,8 @@ from ..pulse.evidence import Disturbance, Evidence, PulseSigns
 from ..pulse.gaussian import warm_up
 from ..pulse.measure import MeasuredSegment, SegmentFit, fit_segment
 from ..pulse.segments import SegmentCandidates, SegmentContext, Stretches, fault_objections
+from ..sleep.airflow import screen_airflow
+from ..sleep.saturation import Saturation
 from ..sleep.spo2_estimate import estimate_from_spo2
 from . import disturbances
 from .apnea import NightEstimate, better, breathing_source
@@ -87,7 +89,13 @@ class Analysis:
             if len(self.segment_candidates.firsts):
                 self.measure(self.segment_at(int(self.segment_candidates.firsts[0])))
         self.hrv_around(0.0)
-        _ = self.choices
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        """Work out what a window shows that depends on the scoring."""
+        _ = self.choices, self.notices, self.rhythm
+        if self.segment_candidates is not None:
+            _ = self.segment_candidates.clean_spans
 
     # Beats, as detected and corrected
 
@@ -173,8 +181,7 @@ class Analysis:
         pulses = self.pulses
         assert rhythm is not None and pulses is not None
         beats = (rhythm.intervals, pulses)
-        channels = disturbances.breathing_inputs(night)
-        breathing = self._reuse("of_breathing", channels, lambda: disturbances.of_breathing(night))
+        breathing = (*self._of_airflow(), *self._of_saturation())
         hints = (apnea, breathing, night.scoring.events_scored)
         proposed = disturbances.proposed_spans(night)
         return (
@@ -183,6 +190,30 @@ class Analysis:
             *self._reuse("of_rhythm", beats, lambda: disturbances.of_rhythm(*beats)),
             *self._reuse("of_estimate", hints, lambda: disturbances.of_estimate(*hints)),
         )
+
+    def _of_airflow(self) -> tuple[Disturbance, ...]:
+        night = self.night
+        if (flow := night.channel_for(Role.FLOW)) is None:
+            return ()
+        airflow = self._reuse(
+            "airflow",
+            (night.key(flow), flow),
+            lambda: screen_airflow(night.recording.read(flow.index), flow.rate_hz),
+        )
+        if airflow is None:
+            return ()
+        inputs = (airflow, artefacts_on(night, flow))
+        return self._reuse("of_airflow", inputs, lambda: disturbances.of_airflow(*inputs))
+
+    @cached_property
+    def _saturation(self) -> tuple[Saturation | None, str]:
+        night, channel = self.night, self.night.channel_for(Role.SPO2)
+        inputs = channel and (night.key(channel), channel, artefacts_on(night, channel))
+        return self._reuse("saturation", inputs, lambda: night_saturation(night, None, Notices()))
+
+    def _of_saturation(self) -> tuple[Disturbance, ...]:
+        found, _ = self._saturation
+        return self._reuse("of_saturation", found, lambda: disturbances.of_saturation(found))
 
     @cached_property
     def stretches(self) -> Stretches | None:
@@ -454,10 +485,9 @@ class Analysis:
     @cached_property
     def spo2_apnea(self) -> NightEstimate:
         """The estimate from SpO2, over the analysed period."""
-        night, channel = self.night, self.night.channel_for(Role.SPO2)
+        saturation, reason = self._saturation
 
         def compute() -> ApneaEstimate:
-            saturation, reason = night_saturation(night, None, Notices())
             if saturation is None:
                 return ApneaEstimate(np.empty(0), reason=reason)
             try:
@@ -465,9 +495,8 @@ class Analysis:
             except PulsewakeError as error:
                 return ApneaEstimate(np.empty(0), reason=str(error))
 
-        inputs = channel and (night.key(channel), channel, artefacts_on(night, channel))
-        found = self._reuse("spo2_apnea", inputs, compute)
-        return self._over_period(found, "spo2" if channel else None)
+        found = self._reuse("spo2_apnea", self._saturation, compute)
+        return self._over_period(found, "spo2" if self.night.channel_for(Role.SPO2) else None)
 
     @cached_property
     def best_apnea(self) -> NightEstimate:

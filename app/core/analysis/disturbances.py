@@ -10,50 +10,40 @@ from ..heart.intervals import Exclusion, Intervals
 from ..model.arrays import Floats, Span, true_runs
 from ..model.notices import Flag
 from ..model.pulses import Pulses
-from ..model.recording import Role
 from ..model.scoring import DISTURBING, Event, EventKind
 from ..model.timeline import distance_to, merge_spans
-from ..night.artefacts import artefacts_on
 from ..night.night import Night
 from ..night.proposals import open_proposals
 from ..pulse.evidence import CLOSE_S, IRREGULAR, Disturbance, Weight
-from ..sleep.airflow import screen_airflow
-from ..sleep.saturation import clean_saturation
+from ..sleep.airflow import Airflow
+from ..sleep.links import FALL_WITHIN_S
+from ..sleep.saturation import Saturation
 
 _NO_AIRFLOW = Flag("no_airflow", "no airflow signal")
 _UNEVEN = 0.08
 """The change from one pulse interval to the next that confirms an odd beat."""
 _RECOVERY_S = 15.0
 _FALL_PERCENT = 3.0
-_CIRCULATION_S = 30.0
-"""SpO2 at the finger starts to fall up to this long after the breathing has failed."""
 
 
-def breathing_inputs(night: Night) -> object:
-    """`of_breathing` gives the same while these are the same."""
-    channels = map(night.channel_for, (Role.FLOW, Role.SPO2))
-    return [(night.key(c), c, artefacts_on(night, c)) for c in channels if c]
+def of_airflow(airflow: Airflow, artefacts: Sequence[Span]) -> tuple[Disturbance, ...]:
+    reduced = Flag("airflow_reduced", "airflow falls here or close by")
+    marked, middle_s = merge_spans(artefacts), airflow.reduced.mean(axis=1)
+    falls = airflow.reduced[distance_to(marked, middle_s, middle_s) > 0]
+    return (
+        Disturbance(reduced, falls, Weight.GRAVE, _RECOVERY_S),
+        Disturbance(_NO_AIRFLOW, merge_spans(np.r_[airflow.lost, marked]), Weight.CLEAR),
+    )
 
 
-def of_breathing(night: Night) -> tuple[Disturbance, ...]:
-    """It reads the whole airflow and SpO2 channels, where the night has them."""
-    found, read = [], night.recording.read
-    flow, spo2 = night.channel_for(Role.FLOW), night.channel_for(Role.SPO2)
-    if flow and (airflow := screen_airflow(read(flow.index), flow.rate_hz)):
-        reduced = Flag("airflow_reduced", "airflow falls here or close by")
-        marked = merge_spans(artefacts_on(night, flow))
-        middle_s = airflow.reduced.mean(axis=1)
-        falls = airflow.reduced[distance_to(marked, middle_s, middle_s) > 0]
-        found.append(Disturbance(reduced, falls, Weight.GRAVE, _RECOVERY_S))
-        lost = merge_spans(np.r_[airflow.lost, marked])
-        found.append(Disturbance(_NO_AIRFLOW, lost, Weight.CLEAR))
-    if spo2 and spo2.calibrated:
-        saturation = clean_saturation(read(spo2.index), spo2.rate_hz)
-        falls = saturation.without(artefacts_on(night, spo2)).desaturations
-        spans = falls[falls[:, 2] >= _FALL_PERCENT, :2] - np.array([_CIRCULATION_S, 0.0])
-        fall = Flag("spo2_falls", "SpO2 falls here or close by")
-        found.append(Disturbance(fall, spans, Weight.GRAVE, _RECOVERY_S))
-    return tuple(found)
+def of_saturation(saturation: Saturation | None) -> tuple[Disturbance, ...]:
+    """The breathing has failed some time before SpO2 falls at the finger."""
+    if saturation is None:
+        return ()
+    falls = saturation.desaturations
+    spans = falls[falls[:, 2] >= _FALL_PERCENT, :2] - np.array([FALL_WITHIN_S, 0.0])
+    fall = Flag("spo2_falls", "SpO2 falls here or close by")
+    return (Disturbance(fall, spans, Weight.GRAVE, _RECOVERY_S),)
 
 
 def proposed_spans(night: Night) -> list[Span]:
@@ -94,7 +84,7 @@ def of_estimate(
 ) -> tuple[Disturbance, ...]:
     """The heartbeat only hints at apnea, so it yields to the airflow and to a scoring.
 
-    `breathing` is what `of_breathing` gave. While the airflow is lost, no scorer saw it either.
+    `breathing` holds what `of_airflow` gave. While the airflow is lost, no scorer saw it either.
     """
     likely = estimate.minute_probability > LIKELY
     lost = next((found.spans for found in breathing if found.flag.code == _NO_AIRFLOW.code), None)

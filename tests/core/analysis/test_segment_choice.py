@@ -7,7 +7,7 @@ import pytest
 
 from pulsewake.core.analysis.analysis import Analysis
 from pulsewake.core.analysis.detection import detect
-from pulsewake.core.analysis.disturbances import of_breathing, of_estimate
+from pulsewake.core.analysis.disturbances import of_airflow, of_estimate
 from pulsewake.core.demo.cohort import write_demo_cohort
 from pulsewake.core.demo.night import write_demo
 from pulsewake.core.heart.apnea.estimate import ApneaEstimate
@@ -17,6 +17,7 @@ from pulsewake.core.model.timeline import distance_to, merge_spans
 from pulsewake.core.night import segment_edits
 from pulsewake.core.night.night import Night
 from pulsewake.core.pulse.evidence import Evidence
+from pulsewake.core.sleep.airflow import screen_airflow
 from support.ecg import ecg
 from support.edf import Signal
 from support.nights import analysed, revised, segment_near, signals, write_night
@@ -133,7 +134,10 @@ def test_a_minute_estimated_as_likely_casts_doubt(tmp_path):
 def test_the_estimate_yields_to_a_scoring_and_to_airflow_that_is_seen(tmp_path):
     always = ApneaEstimate(np.full(5, 0.9))
     night = unscored(tmp_path, [*signals(), flow(1)]).night
-    falls, lost = of_breathing(night)
+    channel = night.channel_for(Role.FLOW)
+    falls, lost = of_airflow(
+        screen_airflow(night.recording.read(channel.index), channel.rate_hz), ()
+    )
     off = replace(lost, spans=np.array([[130.0, 200.0]]))
 
     def spans(*given):
