@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,9 @@ _CHUNK_S = 600.0
 _BIN_S = 0.25
 _BINS = round(_CHUNK_S / _BIN_S)
 _PAGES_KEPT = 4
+_SHORT_BIN = 48
+"""Samples. Up to this, all bins side by side reduce several times faster than one by one."""
+_Indices = NDArray[np.intp]
 _PROBES = 8
 _PROBE_S = 10.0
 _ROOM: dict[Role | None, float] = {Role.EMG: 3.0, Role.EOG: 1.8, Role.SNORE: 2.0}
@@ -61,7 +65,7 @@ def volts_of(channel: Channel) -> float | None:
     return volts(channel.unit) if channel.calibrated else None
 
 
-def extremes(values: Floats, starts: NDArray[np.intp]) -> Floats:
+def extremes(values: Floats, starts: _Indices) -> Floats:
     """The minimum and maximum of each bin, shape (bins, 2); NaN for a bin with no value."""
     return np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
 
@@ -70,13 +74,27 @@ def reduced(times_s: Floats, values: Floats, pixels: int) -> Curve:
     """At most about three points a pixel, from evenly spaced samples."""
     if len(values) <= 3 * pixels:
         return Curve(times_s, values)
-    starts = np.arange(pixels) * len(values) // pixels
-    pairs = extremes(values, starts)
+    starts, lasts, middles, bins = _bins(len(values), pixels)
+    if bins is None:
+        low, high = extremes(values, starts).T
+    else:
+        binned = values.take(bins)
+        low, high = np.fmin.reduce(binned), np.fmax.reduce(binned)
     # Going through a bin in the signal's own direction keeps a slope from looking like a saw.
-    falling = values[starts] > values[np.append(starts[1:], len(values)) - 1]
-    pairs = np.where(falling[:, None], pairs[:, ::-1], pairs)
-    middles = times_s[np.minimum(starts + len(values) // (2 * pixels), len(values) - 1)]
-    return Curve(np.repeat(middles, 2), pairs.ravel())
+    falling, pairs = values.take(starts) > values.take(lasts), np.empty(2 * pixels, values.dtype)
+    pairs[::2], pairs[1::2] = np.where(falling, high, low), np.where(falling, low, high)
+    return Curve(times_s.take(middles), pairs)
+
+
+@lru_cache(maxsize=16)
+def _bins(count: int, pixels: int) -> tuple[_Indices, _Indices, _Indices, _Indices | None]:
+    """Each bin's first and last sample, its middle twice, and in a column all of a short bin."""
+    starts = np.arange(pixels) * count // pixels
+    lasts = np.append(starts[1:], count) - 1
+    middles = np.repeat(np.minimum(starts + count // (2 * pixels), count - 1), 2)
+    if (most := math.ceil(count / pixels)) > _SHORT_BIN:
+        return starts, lasts, middles, None
+    return starts, lasts, middles, np.minimum(starts + np.arange(most)[:, None], lasts)
 
 
 @dataclass(frozen=True)
@@ -225,7 +243,8 @@ class Curves:
             values = signal.difference.read(source.samples, *wide)
         else:
             values = signal.samples.read(channel.index, *wide)
-        values = signal.filter.apply(values)[first - wide[0] : stop - wide[0]]
+        context = min(first - wide[0], wide[1] - stop)
+        values = signal.filter.apply(values, context)[first - wide[0] : stop - wide[0]]
         return Curve(np.arange(first, stop) / channel.rate_hz, values)
 
     def _page_curve(self, signal: _Signal, span: Span, pixels: int) -> Curve:

@@ -71,21 +71,36 @@ class Filter:
         edges = (edge for edge in (self.band.low_hz, self.band.high_hz) if edge)
         return max((max(2 / edge, 1.0) for edge in edges), default=1.0 if self.notch_hz else 0.0)
 
-    def apply(self, values: Floats) -> Floats:
-        """Each stretch between missing samples is filtered alone."""
+    def apply(self, values: Floats, context: int = 0) -> Floats:
+        """Each stretch between missing samples is filtered alone.
+
+        So many samples at either end are only `context`, and come out as anything.
+        """
         if not self.reach_s:
             return values
-        result = np.full(len(values), np.nan)
+        result, reach = np.full(len(values), np.nan), math.ceil(self.reach_s * self.rate_hz)
         for first, stop in true_runs(np.isfinite(values)).tolist():
+            if stop - first == len(values) and context >= reach - 1:
+                return self._without_ends(values)
             count = stop - first
-            before = min(math.ceil(self.reach_s * self.rate_hz), count)
+            before = min(reach, count)
             length = _quick_length(count + 2 * before)
             level = values[first]
-            spectrum = np.fft.rfft(_mirrored(values[first:stop] - level, before, length))
-            spectrum *= _gains(self, length)
-            passed = np.fft.irfft(spectrum, length)
+            passed = self._passed(_mirrored(values[first:stop] - level, before, length), length)
             result[first:stop] = passed[before : before + count] + level * (not self.band.low_hz)
         return result
+
+    def _without_ends(self, values: Floats) -> Floats:
+        """A transform joins the ends, so the line between them is taken out. It would pass whole
+        or not at all."""
+        line = _ramp(len(values)) * (values[-1] - values[0]) + values[0]
+        passed = self._passed(values - line, _quick_length(len(values)))[: len(values)]
+        return passed if self.band.low_hz else passed + line
+
+    def _passed(self, values: Floats, length: int) -> Floats:
+        spectrum = np.fft.rfft(values, length)
+        spectrum *= _gains(self, length)
+        return np.fft.irfft(spectrum, length)
 
 
 def filter_for(channel: Channel, band: PassBand, notch_hz: float | None) -> Filter:
@@ -108,9 +123,14 @@ def _mirrored(values: Floats, before: int, length: int) -> Floats:
 
 
 def _quick_length(count: int) -> int:
-    """The next of 4, 5, 6 or 8 times a power of two, for which a transform is quick."""
-    power = 1 << max(0, count.bit_length() - 3)
-    return next(factor * power for factor in (4, 5, 6, 8) if factor * power >= count)
+    """The next for which a transform is quick."""
+    power = 1 << max(0, count.bit_length() - 5)
+    return next(f * power for f in (16, 18, 20, 24, 25, 30, 32) if f * power >= count)
+
+
+@lru_cache(maxsize=16)
+def _ramp(count: int) -> Floats:
+    return np.linspace(0.0, 1.0, count)
 
 
 @lru_cache(maxsize=48)

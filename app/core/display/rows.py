@@ -1,6 +1,6 @@
 """How a page of traces is laid out, on the screen and in a figure alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -62,13 +62,17 @@ def value_at_marks(curve: Curve, times_s: Floats, *, peaks: bool = False) -> Flo
 
 def home_of(event: Event, rows: Sequence[tuple[Trace, Channel]]) -> int | None:
     """The index of the event's own trace, or else of one that suits its kind."""
-    channels = list(enumerate(channel for _, channel in rows))
-    found = [i for i, (trace, _) in enumerate(rows) if trace.name == event.channel]
-    found += [i for i, channel in channels if event.channel and channel.label == event.channel]
+    return next(_homes(event, rows), None)
+
+
+def _homes(event: Event, rows: Sequence[tuple[Trace, Channel]]) -> Iterator[int]:
+    if named := event.channel:
+        yield from (i for i, (trace, _) in enumerate(rows) if trace.name == named)
+        yield from (i for i, (_, channel) in enumerate(rows) if channel.label == named)
     if event.kind is EventKind.LIMB_MOVEMENT:
-        found += [i for i, channel in channels if on_leg(channel)]
-    found += [i for role in _HOMES.get(event.kind, ()) for i, c in channels if c.role is role]
-    return found[0] if found else None
+        yield from (i for i, (_, channel) in enumerate(rows) if on_leg(channel))
+    for role in _HOMES.get(event.kind, ()):
+        yield from (i for i, (_, channel) in enumerate(rows) if channel.role is role)
 
 
 def events_between(timeline: Timeline, start_s: float, end_s: float) -> list[int]:

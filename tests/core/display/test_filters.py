@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pulsewake.core.display.arranging import trace_for
-from pulsewake.core.display.curves import Curves
+from pulsewake.core.display.curves import Curves, reduced
 from pulsewake.core.display.filters import Filter, PassBand, filter_for, usual_band
 from pulsewake.core.model.recording import Channel, Role
 from pulsewake.core.model.units import amount_text
@@ -52,6 +52,26 @@ def test_a_page_equals_its_part_of_the_whole_filtered_signal(tmp_path, label):
     trace = trace_for(curves.night, label)
     whole, page = curves.samples(trace, 0, 200).values, curves.samples(trace, 90, 120).values
     assert np.abs(page - whole[9000:12000]).max() < 0.002 * np.ptp(page)
+
+
+@pytest.mark.parametrize("band", [PassBand(0.3, 35), PassBand(None, 15), PassBand(10, None)])
+def test_a_steep_drift_leaves_no_mark_at_the_edges_of_a_page(band):
+    times_s = np.arange(200 * 256) / 256
+    values = np.sin(2 * np.pi * 12 * times_s) + 50 * times_s + 1e6
+    design, page = Filter(256, band, None), slice(90 * 256, 120 * 256)
+    reach = round(design.reach_s * 256)
+    part = design.apply(values[page.start - reach : page.stop + reach], reach)[reach:-reach]
+    np.testing.assert_allclose(part, design.apply(values)[page], rtol=0, atol=1e-3)
+
+
+@pytest.mark.parametrize("count", [301, 750, 4800, 4801, 20_011])
+def test_a_reduced_curve_has_the_extremes_of_each_pixel(count):
+    values = np.random.default_rng(count).normal(size=count)
+    values[count // 3 : count // 2] = values[5] = np.nan
+    bins = np.split(values, np.arange(1, 100) * count // 100)
+    expected = [[np.fmin.reduce(part), np.fmax.reduce(part)] for part in bins]
+    curve = reduced(np.arange(count) / 10, values, 100)
+    np.testing.assert_array_equal(np.sort(curve.values.reshape(-1, 2)), expected)
 
 
 def test_amounts_are_in_units_that_people_read():

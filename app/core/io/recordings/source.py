@@ -4,7 +4,7 @@ import hashlib
 import os
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from ...errors import FileError
 from ..text import unreadable
 
 _WITNESS_BYTES = 4096
+_STAMP = ("st_size", "st_mtime_ns", "st_ctime_ns", "st_ino")
 
 
 class NotARecording(FileError):
@@ -56,6 +57,10 @@ class RecordingFile:
 
     def check(self) -> None:
         """Raise `FileError` unless the file is still the one that was opened."""
+        with suppress(OSError):
+            now, then = self._location.stat(), self._status
+            if all(getattr(now, name) == getattr(then, name) for name in _STAMP):
+                return
         with self._opened():
             pass
 
