@@ -22,12 +22,13 @@ from .probing import CHANNELS, PAGE_S, SIZE, finish, on_screen, peak_mb, press, 
 
 
 class Probe:
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: Window, job: str) -> None:
         self.window = window
         self.page_s: float | None = None
         self.segment: object = None
         window.traces.add_layer(max(Depth), self._note)
-        window.document.opened.connect(self._show_all_from_the_start)
+        if job != "stall":  # which has no peer, and opens the night as a user does
+            window.document.opened.connect(self._show_all_from_the_start)
 
     def _show_all_from_the_start(self) -> None:
         """As the peer does, whatever an earlier run left."""
@@ -105,7 +106,7 @@ def main(job: str, path: str, probe: type[Probe] = Probe) -> None:
     def showing(window: Window) -> None:
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.setGeometry(0, 0, *SIZE)
-        run.append(getattr(probe(window), job))
+        run.append(getattr(probe(window, job), job))
         show(window)
 
     def instead_of_the_event_loop(*_: object) -> Callable[[], NoReturn]:

@@ -90,10 +90,16 @@ class Probe(ours.Probe):
         cursor.visit(next(p for p in cursor.open if p.breathing and p.start_s > 7200))
         cursor.set_topic(topic_of(cursor.current))
         yield "accept an event", key(Qt.Key.Key_Return), review
-        window.commands["event_previous"].trigger()
-        yield "move an event", window.commands["event_later"].trigger, review
-        yield "retype an event", key(Qt.Key.Key_T), review
-        yield "undo", key(Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier), review
+        undo = key(Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+        # T takes a hypopnea through the kinds of breathing, and a limb movement through the rest.
+        for kind, name in ((EventKind.HYPOPNEA, "a hypopnea"), (EventKind.LIMB_MOVEMENT, "an LM")):
+            chosen, events = window.docks["events"].widget().chosen, document.night.scoring.events
+            index = next(i for i, event in enumerate(events) if event.kind is kind)
+            chosen.show(events[index])
+            chosen.select([index])
+            yield f"move {name}", window.commands["event_later"].trigger, review
+            yield f"retype {name}", key(Qt.Key.Key_T), review
+            yield f"undo retyping {name}", undo, review
 
     def times(self, act: Callable[[], object], state: Callable[[], object]) -> dict[str, list]:
         times: dict[str, list[float]] = {"wall_ms": [], "cpu_ms": []}

@@ -24,8 +24,8 @@ def event_of(proposal: Proposal) -> Event | None:
 
 
 def topic_of(proposal: Proposal) -> str:
-    event = event_of(proposal)
-    return _TOPICS.get(event.kind, "Others") if event else "Stages"
+    said = proposal.item or proposal.scored
+    return _TOPICS.get(said.kind, "Others") if type(said) is Event else "Stages"
 
 
 def proposal_name(proposal: Proposal) -> str:

@@ -4,9 +4,11 @@ A proposal is settled once the scoring says the same, or a person rejects it. Ev
 by overlap, so decisions outlast another run of the scorers.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from operator import itemgetter
 from typing import NamedTuple
 from weakref import WeakKeyDictionary, finalize
@@ -25,6 +27,7 @@ DOUBTFUL = 0.7
 _NOT_FOUND = 0.5
 """The confidence given to a scorer's silence about a scored event."""
 _HAIR_S = 1e-3
+_START = itemgetter(0)
 _FAMILIES = {**FAMILY_OF, EventKind.RERA: "breathing"}
 
 
@@ -53,19 +56,34 @@ class Proposal(NamedTuple):
         return isinstance(self.item, Event) and self.item.kind in AHI_KINDS
 
 
-_KNOWN: WeakKeyDictionary[Night, tuple[Proposal, ...]] = WeakKeyDictionary()
+class OpenProposals(tuple[Proposal, ...]):
+    """In order of time."""
+
+    longest_s = 0.0
+    """None lasts longer."""
+
+    def between(self, start_s: float, end_s: float) -> list[Proposal]:
+        first = bisect_left(self, start_s - self.longest_s, key=_START)
+        return [p for p in self[first : bisect_left(self, end_s, key=_START)] if p.end_s > start_s]
 
 
-def open_proposals(night: Night) -> tuple[Proposal, ...]:
-    """In order of time. Of what is scored, only the disagreements; in a blind review, none."""
+NONE_OPEN = OpenProposals()
+_KNOWN: WeakKeyDictionary[Night, OpenProposals] = WeakKeyDictionary()
+
+
+def open_proposals(night: Night) -> OpenProposals:
+    """Of what is scored, only the disagreements; in a blind review, none."""
     if not night.review.proposals or night.review.edits.blind:
-        return ()
+        return NONE_OPEN
     if (known := _KNOWN.get(night)) is None:
         found: list[Proposal] = []
-        for prepared in map(_Prepared.of, night.review.proposals):
+        runs = [_Prepared.of(run) for run in night.review.proposals]
+        for prepared in runs:
             found += prepared.open_stages(night)
             found += prepared.open_events(night)
-        known = _KNOWN[night] = tuple(sorted(found, key=itemgetter(0)))
+        known = OpenProposals(sorted(found, key=_START))
+        known.longest_s = max(prepared.longest_s for prepared in runs)
+        _KNOWN[night] = known
     return known
 
 
@@ -166,6 +184,11 @@ class _Prepared:
             for p in run.events
         ]
         self._proposed = _Events([p.event for p in run.events])
+        kinds = {*run.kinds, *(p.event.kind for p in run.events)}
+        families = {_FAMILIES.get(kind) for kind in kinds} - {None}
+        self._kinds = kinds | {kind for kind in _FAMILIES if _FAMILIES[kind] in families}
+        """Events of other kinds have no bearing on this run."""
+        self.longest_s = max((p.end_s - p.start_s for p in self._stages + self._events), default=0)
         self._last: dict[str, tuple[object, list[Proposal]]] = {}
 
     @classmethod
@@ -196,18 +219,22 @@ class _Prepared:
         # Where the scorer had nothing to go by, a stage that the person gave since is their answer.
         answers = (*edits.rejected_stages, *(() if self._run.second_opinion else edits.stages))
         codes = night.timeline.stage_codes(middles_s)
-        rows = np.flatnonzero(~_within(answers, middles_s) & (codes != self._codes))
-        for row, taken in zip(
-            rows.tolist(), staged_at(night, middles_s[rows]).tolist(), strict=True
-        ):
-            p = self._stages[row]
-            yield p._replace(disagrees=True, scored=STAGES[codes[row]]) if taken else p
+        open_ = ~_within(answers, middles_s) & (codes != self._codes)
+        found = self._stages.copy()
+        for row in np.flatnonzero(open_ & staged_at(night, middles_s)).tolist():
+            found[row] = found[row]._replace(disagrees=True, scored=STAGES[codes[row]])
+        return compress(found, open_.tolist())
 
     def open_events(self, night: Night) -> list[Proposal]:
         if not (self._run.kinds or self._events):
             return []
         edits, second = night.review.edits, is_second_opinion(night, self._run)
-        given = (night.scoring.events, edits.rejected_events, edits.removed_events, second)
+        scored = list(
+            compress(night.scoring.events, night.timeline.events_of(self._kinds).tolist())
+        )
+        refusals = (edits.rejected_events, edits.removed_events)
+        rejected, removed = ([e for e in events if e.kind in self._kinds] for events in refusals)
+        given = (scored, rejected, removed, second)
         inputs = (list(map(id, given[0])), given)  # equal events can differ in their origin
         return self._reuse("events", inputs, lambda: self._find_events(*given))
 
@@ -221,23 +248,25 @@ class _Prepared:
         run, proposed = self._run, self._proposed
         refused = proposed.overlapping(_Events((*rejected, *removed)))
         rivals = proposed.overlapping(_Events(scored))
-        for row, p in enumerate(self._events):
-            if row in refused:
-                continue
-            kind, there = proposed.events[row].kind, rivals.get(row)
+        kept: list[Proposal | None] = list(self._events)
+        for row in range(len(kept)) if second else rivals:
+            p, kind, there = self._events[row], proposed.events[row].kind, rivals.get(row, ())
             if not (second or there):
-                yield p
-            elif kind in FAMILY_OF or not second:
-                if not there:
-                    yield p._replace(disagrees=True)
-                elif not any(_alike(kind, other.kind) for other in there):
-                    yield p._replace(disagrees=True, scored=there[0])
+                continue
+            if (second and kind not in FAMILY_OF) or any(_alike(kind, e.kind) for e in there):
+                kept[row] = None
+            else:
+                kept[row] = p._replace(disagrees=True, scored=there[0] if there else None)
+        for row in refused:
+            kept[row] = None
+        yield from filter(None, kept)
         # Also what an earlier run proposed, under another rule, and this one does not.
         sought = {kind for kind in run.kinds if kind in FAMILY_OF}
         own = _Events([e for e in scored if e.kind in sought and (second or e.origin)])
         found = own.overlapping(proposed) | own.overlapping(_Events(rejected))
         for row, event in enumerate(own.events):
             if row not in found:
+                self.longest_s = max(self.longest_s, event.duration_s)
                 silence = (None, _NOT_FOUND, "the scorer finds none here", run.scorer, run.version)
                 yield Proposal(event.start_s, event.end_s, *silence, True, event)
 

@@ -164,11 +164,13 @@ class Commands(QObject):
         for command in self.table.values():
             if command.enabled is not None:
                 enabled.append(bool(command.enabled()))
-                command.action.setEnabled(enabled[-1])
             if command.checked is not None:
                 command.action.setChecked(bool(command.checked()))
         if enabled != self._enabled:
             self._enabled = enabled
+            asked = (command for command in self.table.values() if command.enabled is not None)
+            for command, state in zip(asked, enabled, strict=True):
+                command.action.setEnabled(state)
             self._lend_keys()
 
     def set_workspace(self, workspace: Workspace) -> None:

@@ -1,12 +1,25 @@
 """Drawing on a time axis."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, overload
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPixmap, QPolygonF
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontMetrics,
+    QFontMetricsF,
+    QImage,
+    QPainter,
+    QPen,
+    QPixmap,
+    QPolygonF,
+    QStaticText,
+)
 from PySide6.QtWidgets import QWidget
 from shiboken6 import VoidPtr
 
@@ -18,7 +31,9 @@ from .theme import theme
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
-_SINGLE_LINE = int(Qt.TextFlag.TextSingleLine)
+_DOT = 5
+_MOST_LINES = 2000
+_lines: dict[tuple[str, str], tuple[QStaticText, float, float]] = {}
 
 
 @dataclass(frozen=True)
@@ -89,16 +104,54 @@ def draw_text(
     painter: QPainter, box: QRectF, text: str, colour: QColor | str, align: Qt.AlignmentFlag = LEFT
 ) -> None:
     """One line, shortened if it does not fit."""
+    if not text:
+        return
+    line, width, height = _shaped(text, painter.font(), int(box.width()))
+    spare = box.width() - width
+    x = box.left() + (spare / 2 if align == CENTRE else spare if align == RIGHT else 0)
     painter.setPen(QColor(colour))
-    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
-    painter.drawText(box, int(align) | _SINGLE_LINE, fitted)
+    painter.drawStaticText(QPointF(x, box.center().y() - height / 2), line)
+
+
+def _shaped(text: str, font: QFont, room: int) -> tuple[QStaticText, float, float]:
+    """Laying a text out takes several times as long as drawing it, and most come again."""
+    if (found := _lines.get(key := (text, font.key()))) is None:
+        if len(_lines) > _MOST_LINES:
+            _lines.clear()
+        line, metrics = QStaticText(" ".join(text.splitlines())), QFontMetricsF(font)
+        line.setTextFormat(Qt.TextFormat.PlainText)
+        found = _lines[key] = line, metrics.horizontalAdvance(line.text()), metrics.height()
+    if round(found[1]) <= room:
+        return found
+    fitted = QFontMetrics(font).elidedText(found[0].text(), Qt.TextElideMode.ElideRight, room)
+    return _shaped(fitted, font, 1 << 30)
+
+
+def draw_dots(painter: QPainter, x: Floats, y: Floats, colour: str) -> None:
+    """Stamping one is several times faster than drawing each."""
+    dot = _dot(colour, painter.device().devicePixelRatioF())
+    for left, top in zip((x - _DOT / 2).tolist(), (y - _DOT / 2).tolist(), strict=True):
+        painter.drawImage(round(left), round(top), dot)
+
+
+@lru_cache(maxsize=8)
+def _dot(colour: str, ratio: float) -> QImage:
+    side = math.ceil(_DOT * ratio)
+    dot = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    dot.setDevicePixelRatio(ratio)
+    dot.fill(0)
+    with QPainter(dot) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colour), _DOT - 0.5, c=Qt.PenCapStyle.RoundCap))
+        painter.drawPoint(QPointF(_DOT / 2, _DOT / 2))
+    return dot
 
 
 def draw_clock(painter: QPainter, axis: TimeAxis, start: Start | None, strip: QRectF) -> None:
     """Tick marks and times in a strip under the plot."""
     width = painter.fontMetrics().horizontalAdvance("00:00:00.0")
+    painter.setPen(hairline(theme().faint))
     for x, text in axis.ticks(start, width * 1.3):
-        painter.setPen(hairline(theme().faint))
         painter.drawLine(QPointF(x, strip.top()), QPointF(x, strip.top() + 3))
         half = painter.fontMetrics().horizontalAdvance(text) / 2 + 1
         if strip.left() <= x - half and x + half <= strip.right():

@@ -72,7 +72,8 @@ class Tasks(QObject):
                 thread.start()
 
         if after_paint:
-            QTimer.singleShot(wait_ms, self, begin)
+            # The wait begins when this step of the window has ended, however long that takes.
+            QTimer.singleShot(0, self, lambda: QTimer.singleShot(wait_ms, self, begin))
         else:
             begin()
         self.changed.emit()

@@ -46,7 +46,7 @@ class BackgroundResult(QObject, Generic[T]):
         self._begun: Analysis | None = None
         self._ended: Analysis | None = None
         document.opened.connect(self.clear)
-        document.changed.connect(self.follow)
+        document.settled.connect(self.follow)
 
     @property
     def is_current(self) -> bool:

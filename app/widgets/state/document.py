@@ -1,6 +1,7 @@
 """The open night: every edit passes through here, and can be undone."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -16,6 +17,10 @@ from ...core.night.night import Night, blank_night
 from ...core.night.segment_edits import kept_blind
 from ..common.tasks import Tasks
 from .saver import Saver
+
+_SETTLING = "settling"
+_PAGE_FIRST_MS = 60
+_OF_SCORING = ("edits", "proposals", "hypopnea_rule")
 
 
 class _Edit(QUndoCommand):
@@ -39,6 +44,9 @@ class Document(QObject):
     """The open recording has grown. `changed` follows."""
     changed = Signal()
     """`night` or `analysis` is a new object. Compare their parts by identity to see what is new."""
+    settled = Signal()
+    """`changed`, for all that is not on the page. After an edit of the scoring it comes a moment
+    later, when a worker has brought the analysis up to date, and once for several quick edits."""
     scoring_changed = Signal()
     channels_changed = Signal()
     analysed = Signal()
@@ -60,6 +68,28 @@ class Document(QObject):
         self._tasks = tasks
         self._detection: Detection | None = None
         self._blinding: Callable[[str], str] | None = None
+        self._last_settled: Analysis | None = None
+        self._due: dict[Callable[[], object], None] = {}
+
+    @property
+    def is_settled(self) -> bool:
+        return _SETTLING not in self._tasks.running
+
+    @property
+    def drawn(self) -> Analysis | None:
+        """The analysis to paint from, which costs nothing to ask. Never base an edit on it."""
+        return self.analysis if self.is_settled else self._last_settled
+
+    def once_settled(self, show: Callable[[], object]) -> Callable[[], None]:
+        """A slot that runs `show` at once or, while an edit settles, once when it has."""
+
+        def slot() -> None:
+            if self.is_settled:
+                show()
+            else:
+                self._due[show] = None
+
+        return slot
 
     @property
     def is_blind(self) -> bool:
@@ -94,6 +124,7 @@ class Document(QObject):
     ) -> None:
         """The caller has made sure, by `saver.flush`, that nothing is lost."""
         self._tasks.drop("analysis")
+        self._tasks.drop(_SETTLING)
         self.is_open = night is not None
         self.night, self.analysis, self._detection = night or blank_night(), None, None
         self.saver.use(file)
@@ -101,7 +132,7 @@ class Document(QObject):
         self.opened.emit()
         self.channels_changed.emit()
         self.scoring_changed.emit()
-        self.changed.emit()
+        self._announce()
         if ready is not None:
             self._set_analysis(ready)
         elif night is not None:
@@ -110,6 +141,7 @@ class Document(QObject):
     def extend(self, ready: Analysis) -> None:
         """Go on with a longer form of the open recording. The review and its history stay."""
         self._tasks.drop("analysis")
+        self._tasks.drop(_SETTLING)
         night, longer = self.night, ready.night
         if (night.review, night.imported) != (longer.review, longer.imported):
             longer = Night(longer.source, night.imported, night.review)
@@ -120,7 +152,7 @@ class Document(QObject):
             self.analyse()
         self.extended.emit()
         self.scoring_changed.emit()
-        self.changed.emit()
+        self._announce()
 
     def edit(self, text: str, result: Review | Night, *, at_s: float | None = None) -> None:
         """Make a change that `text` describes, as in "Keep segment at 02:26:00"."""
@@ -168,11 +200,12 @@ class Document(QObject):
         if not analysis.detection.serves(self.night):
             self.analyse()
             return
+        self._tasks.drop(_SETTLING)
         same = analysis.night is self.night
         self.analysis = (
             analysis if same else Analysis(self.night, self._detection, earlier=analysis)
         )
-        self.changed.emit()
+        self._announce()
         self.analysed.emit()
 
     def _set_night(self, night: Night, change: str) -> None:
@@ -183,6 +216,10 @@ class Document(QObject):
         if self.saver.file is not None:
             self.saver.file.record(change, self.user)
             self.saver.save(night.review)
+        if not _only_rescored(before, night):
+            self._tasks.drop(_SETTLING)
+        elif self.is_settled:
+            self._begin_settling()
         if self._detection is not None and self._detection.serves(night):
             self._tasks.drop("analysis")
             self.analysis = Analysis(night, self._detection, earlier=self.analysis)
@@ -197,4 +234,38 @@ class Document(QObject):
             self.channels_changed.emit()
         if night.timeline is not before.timeline:
             self.scoring_changed.emit()
+        self._announce()
+
+    def _begin_settling(self) -> None:
+        def work(_: Progress) -> None:
+            if (analysis := self.analysis) is not None:  # the latest, when the pause is over
+                analysis.catch_up()
+
+        self._last_settled = self.analysis
+        self._tasks.start(
+            _SETTLING,
+            "",
+            work,
+            lambda _: self._settle(),
+            failed=lambda _: self._settle(),  # whatever needs the file will say so
+            after_paint=True,
+            wait_ms=_PAGE_FIRST_MS,
+        )
+
+    def _announce(self) -> None:
         self.changed.emit()
+        if self.is_settled:
+            self._settle()
+
+    def _settle(self) -> None:
+        due, self._due, self._last_settled = self._due, {}, None
+        for show in due:
+            show()
+        self.settled.emit()
+
+
+def _only_rescored(before: Night, after: Night) -> bool:
+    """Going blind is no such edit: nothing of the scoring may stay in sight."""
+    old, new = before.review, after.review
+    same = before.imported is after.imported and old.edits.blind == new.edits.blind
+    return same and replace(old, **{name: getattr(new, name) for name in _OF_SCORING}) == new

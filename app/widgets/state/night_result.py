@@ -33,7 +33,7 @@ class NightResult(QObject, Generic[T]):
         self._work, self._inputs = work, inputs
         self._begun: object = None
         document.opened.connect(self._clear)
-        document.changed.connect(self.follow)
+        document.settled.connect(self.follow)
 
     def is_pending(self) -> bool:
         return self._name in self._tasks.running

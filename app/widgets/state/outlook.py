@@ -30,7 +30,7 @@ class CurrentOutlook(QObject):
         self._begun: Night | None = None
         self.result: Outlook | None = None
         document.opened.connect(self._clear)
-        document.changed.connect(self._follow)
+        document.settled.connect(self._follow)
 
     @classmethod
     def of(cls, document: Document, tasks: Tasks) -> "CurrentOutlook":

@@ -1,9 +1,11 @@
 """Going through the open proposals, and deciding them."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
+from ...core.model.arrays import Span
 from ...core.model.clock import clock_text
 from ...core.model.origins import Looked
 from ...core.model.review import Review
@@ -11,7 +13,7 @@ from ...core.model.scoring import Event, EventKind, StageRun
 from ...core.model.workspaces import Workspace
 from ...core.night import proposal_edits
 from ...core.night.proposal_words import event_of, proposal_name, topic_of
-from ...core.night.proposals import Proposal, certainty, open_proposals
+from ...core.night.proposals import NONE_OPEN, OpenProposals, Proposal, certainty, open_proposals
 from .document import Document
 from .viewports import Viewports
 from .workspaces import Workspaces
@@ -19,9 +21,9 @@ from .workspaces import Workspaces
 _EEG_PAGE_S, _BREATHING_PAGE_S = 30.0, 120.0
 
 
-def shown_proposals(document: Document) -> tuple[Proposal, ...]:
+def shown_proposals(document: Document) -> OpenProposals:
     """A blind study shows none: they would tell who has apnea."""
-    return () if document.is_blind else open_proposals(document.night)
+    return NONE_OPEN if document.is_blind else open_proposals(document.night)
 
 
 class ProposalCursor(QObject):
@@ -37,9 +39,10 @@ class ProposalCursor(QObject):
         super().__init__(document)
         self._document, self._viewport = document, viewports.main
         self._viewports, self._workspaces = viewports, workspaces
-        self.open: tuple[Proposal, ...] = ()
-        self.listed: Sequence[Proposal] = ()
-        """Those of the chosen topic, in order of time."""
+        self.open = NONE_OPEN
+        self._of_topic: list[Proposal] | None = None
+        self._visited: object = None
+        """The pages that the last visit led to."""
         self.topic = ""
         self._place: Proposal | None = None
         self._place_is_open = self.touring = self._answered = self._put_down = False
@@ -52,6 +55,13 @@ class ProposalCursor(QObject):
             viewport.moved.connect(self._follow_page)
 
     @property
+    def listed(self) -> Sequence[Proposal]:
+        """Those of the chosen topic, in order of time."""
+        if self.topic and self._of_topic is None:
+            self._of_topic = [p for p in self.open if topic_of(p) == self.topic]
+        return self._of_topic or self.open
+
+    @property
     def current(self) -> Proposal | None:
         """The one last gone to while it is in sight, or else the stage of the current epoch."""
         if self._put_down:
@@ -60,7 +70,7 @@ class ProposalCursor(QObject):
             return self._place
         start_s, end_s = self._document.night.timeline.epoch_span(self._viewport.epoch)
         time_s = (start_s + end_s) / 2
-        here = (p for p in self.open if p.start_s <= time_s < p.end_s)
+        here = self.open.between(time_s, time_s + 1e-9)
         return next((p for p in here if isinstance(p.item, StageRun)), None)
 
     @property
@@ -72,7 +82,11 @@ class ProposalCursor(QObject):
     @property
     def _paged(self) -> list[Proposal]:
         """Minutes of breathing are no ground to accept a stage, nor the reverse."""
-        return [p for p in self.listed if self._workspaces.shows({_workspace_of(p)})]
+        return list(self._of_this_workspace(self.listed))
+
+    def _of_this_workspace(self, proposals: Sequence[Proposal]) -> Iterator[Proposal]:
+        shown = {workspace for workspace in Workspace if self._workspaces.shows({workspace})}
+        return (p for p in proposals if _workspace_of(p) in shown)
 
     def set_topic(self, topic: str) -> None:
         self.topic, self._toured = topic, None
@@ -93,13 +107,30 @@ class ProposalCursor(QObject):
 
     def visit(self, proposal: Proposal, *, touring: bool = False) -> None:
         """A tour also gives the workspace and the page on which the proposal can be judged."""
-        main, home = self._viewport, _workspace_of(proposal)
         if touring:
             self._toured = proposal
-            if not self._workspaces.shows({home}):
+            if not self._workspaces.shows({home := _workspace_of(proposal)}):
                 self._workspaces.choose(home)
-        on_eeg = home is Workspace.STAGING
-        viewport = main if on_eeg else self._viewports.shown[-1]
+        self._bring(proposal, self._viewports, touring=touring)
+        self._visited = self._viewports.spans
+        self._place, self.touring = proposal, touring
+        self.choose(proposal)
+
+    def next_pages(self) -> Sequence[Span]:
+        """Where a decision would lead, while the person goes from one proposal to the next."""
+        place, viewports = self._place, self._viewports
+        if place is None or not self.listed or viewports.spans != self._visited:
+            return ()
+        following = self._along_tour(1) if self.touring else self._in_time(place.start_s, place)
+        if following is None or not self._workspaces.shows({_workspace_of(following)}):
+            return ()
+        trial = viewports.trial()
+        self._bring(following, trial, touring=self.touring)
+        return trial.spans
+
+    def _bring(self, proposal: Proposal, viewports: Viewports, *, touring: bool) -> None:
+        main, on_eeg = viewports.main, _workspace_of(proposal) is Workspace.STAGING
+        viewport = main if on_eeg else viewports.shown[-1]
         if touring and not (viewport.page_s <= 60 if on_eeg else 60 <= viewport.page_s <= 600):
             viewport.show(viewport.start_s, _EEG_PAGE_S if on_eeg else _BREATHING_PAGE_S)
         start_s = proposal.start_s
@@ -111,40 +142,47 @@ class ProposalCursor(QObject):
                 viewport.show((start_s + end_s - viewport.page_s) / 2)
             viewport.reveal(start_s, end_s)
             if viewport is not main:
-                self._viewports.point_at(end_s)  # where an arousal would be
-        self._place, self.touring = proposal, touring
-        self.choose(proposal)
+                viewports.point_at(end_s)  # where an arousal would be
 
     def step(self, direction: int) -> None:
         """Along the tour, round and round. After a look elsewhere, first back to where it was."""
-        if not (order := sorted(self.listed, key=certainty)):
+        if not self.listed:
             self.status_message.emit("That was the last proposal.")
             return
-        index, last = -(direction < 0), self._toured
-        if last is not None:
-            index = sum(certainty(p) < certainty(last) for p in order)
-            if direction < 0:
-                index -= 1
-            elif last in order and last == self.current:
-                index += 1
-        self.visit(proposal := order[index % len(order)], touring=True)
+        last = self._toured
+        self.visit(proposal := self._along_tour(direction), touring=True)
         if last and last.doubtful and not proposal.doubtful and not proposal.disagrees:
-            skipped = sum(p.doubtful and not p.disagrees for p in order)
+            skipped = sum(p.doubtful and not p.disagrees for p in self.listed)
             self.status_message.emit(
                 f"The doubtful ones end here{f', with {skipped:,} skipped' if skipped else ''}. "
                 "Go on, or accept the rest with Ctrl+Enter."
             )
 
+    def _along_tour(self, direction: int) -> Proposal:
+        order, last = sorted(self.listed, key=certainty), self._toured
+        if last is None:
+            return order[-(direction < 0)]
+        index = bisect_left(order, certainty(last), key=certainty)
+        if direction < 0:
+            index -= 1
+        elif last == self.current and last in order:
+            index += 1
+        return order[index % len(order)]
+
     def go_on(self) -> None:
         place = self._place if self._in_sight else None
-        if (place and self.touring) or not self.listed:
-            self.step(1)
-            return
         from_s = place.start_s if place else self._viewport.start_s
-        if paged := self._paged:
-            self.visit(next((p for p in paged if p.start_s >= from_s), paged[0]))
+        if not (place and self.touring) and (following := self._in_time(from_s)):
+            self.visit(following)
         else:
             self.step(1)
+
+    def _in_time(self, from_s: float, but: Proposal | None = None) -> Proposal | None:
+        """The next that this workspace is for; after the last, the first."""
+        listed = self.listed
+        first = bisect_left(listed, from_s, key=lambda p: p.start_s)
+        found = self._of_this_workspace([*listed[first:], *listed[:first]])
+        return next((p for p in found if p != but), None)
 
     def after_stage_key(self) -> None:
         """A stage that is given in answer to the tour's proposal leads on, as accepting does."""
@@ -226,7 +264,7 @@ class ProposalCursor(QObject):
     def _reset(self) -> None:
         self._place = self._toured = None
         self._place_is_open = self.touring = self._answered = self._put_down = False
-        self.open, self.topic = (), ""
+        self.open, self.topic = NONE_OPEN, ""
         self._list()
 
     def _follow(self) -> None:
@@ -234,7 +272,9 @@ class ProposalCursor(QObject):
         if self.open is before:
             return
         place, was_current = self._place, self._place_is_open and self._in_sight
-        self._place_is_open = place in self.open
+        self._place_is_open = place is not None and place in self.open.between(
+            place.start_s - 1, place.start_s + 1
+        )
         self._answered = was_current and self.touring and not self._place_is_open
         self._answered &= place is not None and isinstance(place.item, StageRun)
         if len(self.open) == len(before) + 1:  # Undo leads back to the proposal
@@ -247,9 +287,9 @@ class ProposalCursor(QObject):
         self._list()
 
     def _list(self) -> None:
-        self.listed = [p for p in self.open if topic_of(p) == self.topic] if self.topic else ()
-        if not self.listed:
-            self.topic, self.listed = "", self.open
+        self._of_topic = None
+        if self.topic and self.topic not in map(topic_of, self.open):
+            self.topic = ""
         self.listed_changed.emit()
         self.changed.emit()
 

@@ -34,6 +34,8 @@ class Selection(QObject):
         self._viewport = viewport
         self.segment: Segment | None = None
         self._measured: MeasuredSegment | None = None
+        self._drawn: MeasuredSegment | None = None
+        self._tell = document.once_settled(self.changed.emit)
         self.stage: Stage | None = None
         """The stage being worked on: the selection's, or one chosen that has no segment."""
         self._wanted: Segment | None = None
@@ -44,7 +46,7 @@ class Selection(QObject):
         """The last that was selected on purpose. It is selected again when the page returns."""
         self._page = viewport.span
         self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._settled.timeout.connect(self._follow_page)
+        self._settled.timeout.connect(document.once_settled(self._follow_page))
         viewport.moved.connect(self._note_move)
         document.opened.connect(self._forget)
         document.changed.connect(self._follow)
@@ -61,6 +63,14 @@ class Selection(QObject):
                 self.segment = self._wanted = None
                 QTimer.singleShot(0, self, lambda error=error: self._fail(error))  # after painting
         return self._measured
+
+    @property
+    def drawn(self) -> MeasuredSegment | None:
+        """`measured`, or while an edit settles, what it was when it was last painted."""
+        last = self._drawn
+        if self._document.is_settled or last is None or last.segment != self.segment:
+            self._drawn = self.measured
+        return self._drawn
 
     @property
     def focus(self) -> Span:
@@ -96,11 +106,14 @@ class Selection(QObject):
         self.changed.emit()
 
     def _set(self, segment: Segment | None) -> None:
+        self._take(segment)
+        self.changed.emit()
+
+    def _take(self, segment: Segment | None) -> None:
         self._wanted, self._measured = segment, None
         self.segment = segment if self._document.analysis else None
         if self.segment is not None:
             self.stage = self._document.night.timeline.stage_at(self.segment.middle_s)
-        self.changed.emit()
 
     def _fail(self, error: FileError) -> None:
         self.failed.emit(error)
@@ -217,7 +230,10 @@ class Selection(QObject):
 
     def _follow(self) -> None:
         analysis, wanted = self._document.analysis, self._wanted
-        self._set(analysis.carried_over(wanted) if analysis and wanted else wanted)
+        if self._document.is_settled:
+            wanted = analysis.carried_over(wanted) if analysis and wanted else wanted
+        self._take(wanted)
+        self._tell()
 
     def _start(self) -> None:
         if self.segment is None and (analysis := self._document.analysis):

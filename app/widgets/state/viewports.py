@@ -31,6 +31,8 @@ class Viewports(QObject):
         self._panes: tuple[Pane, ...] = (Pane.UPPER,)
         self._spans = self.main.span, self.wide.span
         self._following = False
+        self._trial: Viewports | None = None
+        self._document = document
         self.main.moved.connect(self._follow_main)
         self.wide.moved.connect(self._follow_wide)
         display.changed.connect(self._arrange)
@@ -40,6 +42,18 @@ class Viewports(QObject):
     def shown(self) -> tuple[Viewport, ...]:
         """From the top."""
         return (self.main, self.wide)[: len(self._panes)]
+
+    @property
+    def spans(self) -> list[Span]:
+        return [viewport.span for viewport in self.shown]
+
+    def trial(self) -> "Viewports":
+        """Others that stand where these do and that nobody sees, to learn where a move leads."""
+        if self._trial is None:
+            self._trial = Viewports(self._document, self._display, self.main.page_s)
+            self._trial._arrange()
+        self._trial.restore([(v.start_s, v.page_s) for v in self.shown], self.main.epoch)
+        return self._trial
 
     @property
     def lead(self) -> Viewport:

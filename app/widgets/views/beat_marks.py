@@ -10,7 +10,7 @@ from ...core.analysis.rhythm import Rhythm
 from ...core.model.arrays import Floats
 from ...core.model.palette import UNCLEAN
 from ...core.model.recording import Role
-from ..common.painting import hairline, polygon
+from ..common.painting import draw_dots, hairline, polygon
 from ..common.theme import theme, tint
 from ..state.document import Document
 from .page import Page
@@ -33,7 +33,7 @@ def draw_beats(document: Document, painter: QPainter, page: Page) -> None:
 
     A beat that is not normal has a ring.
     """
-    analysis = document.analysis
+    analysis = document.drawn
     if analysis is None or page.axis.pixels_per_s < MARKS_FROM_PIXELS_PER_S:
         return
     painter.setClipRect(page.body)
@@ -68,13 +68,13 @@ def _draw_series(
 ) -> None:
     row = page.row_of(analysis.night.channel(series.edits.channel))
 
+    def places(times_s: Floats) -> tuple[Floats, Floats]:
+        if row is None:
+            return page.axis.x(times_s), np.full(len(times_s), box.center().y())
+        return page.axis.x(times_s), row.y_at(times_s, peaks=series.role is Role.ECG)
+
     def points(times_s: Floats) -> list[QPointF]:
-        if not len(times_s):
-            return []
-        y = np.full(len(times_s), box.center().y())
-        if row is not None:
-            y = row.y_at(times_s, peaks=series.role is Role.ECG)
-        return list(polygon(page.axis.x(times_s), y).toList())
+        return list(polygon(*places(times_s)).toList()) if len(times_s) else []
 
     shown = slice(*np.searchsorted(series.times_s, page.axis.span))
     times_s, by_hand = series.times_s[shown], series.by_hand[shown]
@@ -82,9 +82,8 @@ def _draw_series(
         painter.setPen(hairline(theme().line))
         for x in page.axis.x(times_s).tolist():
             painter.drawLine(QLineF(x, box.top() + 6, x, box.bottom() - 2))
+    draw_dots(painter, *places(times_s[~by_hand]), theme().accent)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(QColor(theme().accent), 4.5, c=Qt.PenCapStyle.RoundCap))
-    painter.drawPoints(points(times_s[~by_hand]))
     painter.setPen(QPen(QColor(theme().warning), 1.6))
     for point in points(times_s[~series.normal[shown]]):
         painter.drawEllipse(point, 7, 7)

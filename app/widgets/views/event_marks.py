@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from ...core.display.event_labels import short_labels
 from ...core.display.event_links import NO_LINKS, NightLinks
-from ...core.display.rows import STATES, events_between, home_of
+from ...core.display.rows import STATES, events_between
 from ...core.display.summaries import Oxygen
 from ...core.model.clock import clock_text
 from ...core.model.palette import kind_colour
@@ -47,8 +47,7 @@ _placed: WeakKeyDictionary[Page, tuple[object, list[_Label]]] = WeakKeyDictionar
 
 def row_for(event: Event, page: Page) -> Row | None:
     """The event's own trace, or else one that suits its kind."""
-    index = home_of(event, [(row.trace, row.channel) for row in page.rows])
-    return None if index is None else page.rows[index]
+    return page.home(event)[0]
 
 
 def lane_box(kind: EventKind, page: Page) -> QRectF:
@@ -61,8 +60,8 @@ def lane_box(kind: EventKind, page: Page) -> QRectF:
 def _strip(event: Event, page: Page) -> QRectF:
     if not page.rows:
         return lane_box(event.kind, page)
-    row = row_for(event, page)
-    if row is None and home_of(event, page.elsewhere) is not None:
+    row, away = page.home(event)
+    if away:
         return QRectF(page.body.left(), page.body.top(), page.body.width(), _ELSEWHERE)
     return row.box if row else page.body
 

@@ -27,7 +27,6 @@ from ..common.painting import (
     hairline,
     small_font,
 )
-from ..common.resting import paint_after_the_page
 from ..common.theme import theme, tint
 from ..state.document import Document
 from ..state.viewport import Viewport
@@ -108,8 +107,7 @@ class Overview(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         viewport.moved.connect(self.update)
-        document.changed.connect(self.refresh)
-        paint_after_the_page(self, document.history)
+        document.settled.connect(self.refresh)
         document.blinding_changed.connect(self.refresh)
 
     def add_lane(self, order: LaneOrder, lane: Lane, pending: Callable[[], object] = bool) -> None:
@@ -157,6 +155,8 @@ class Overview(QWidget):
 
     def refresh(self) -> None:
         """Call when a lane's inputs may have changed."""
+        if not self._document.is_settled:
+            return
         allowed = (
             lane
             for order, lane in self._lanes
@@ -171,7 +171,9 @@ class Overview(QWidget):
             asked = 0.88 * line * sum(lane.lines for lane in self._shown)
             self._stretch = min(max(room / asked, _STRETCH[0]), _STRETCH[1])
         bottom = max((box.bottom() for _, box in self._boxes()), default=0)
-        self.setFixedHeight(round(bottom + self.fontMetrics().height() + 4))
+        height = round(bottom + self.fontMetrics().height() + 4)
+        if not 0 <= self.height() - height <= len(self._shown) / 2:  # or all traces are drawn anew
+            self.setFixedHeight(height + 1)
         self.update()
 
     @property
@@ -205,7 +207,7 @@ class Overview(QWidget):
                 draw_clock(painter, axis, night.start, strip)
                 painter.setPen(hairline(theme().line))
                 painter.drawLine(QLineF(0, self.height() - 1, self.width(), self.height() - 1))
-            for lane, box in boxes:
+            for lane, box in boxes if fresh or self._document.is_settled else ():
                 inputs = lane.inputs()
                 if lane not in self._drawn or self._drawn[lane] != inputs:
                     self._drawn[lane] = inputs

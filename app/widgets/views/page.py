@@ -1,7 +1,7 @@
 """The geometry of a page of traces, for the layers that draw on it and the tools that edit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QMenu
 from ...core.display.curves import Curve
 from ...core.display.filters import Filter
 from ...core.display.montage import Trace
-from ...core.display.rows import value_at_marks
+from ...core.display.rows import home_of, value_at_marks
 from ...core.model.arrays import Floats
 from ...core.model.recording import Channel
+from ...core.model.scoring import Event, EventKind
 from ..common.painting import TimeAxis
 
 
@@ -57,6 +58,15 @@ class Page:
     """0 for the upper or only pane, and 1 for the one under it."""
     elsewhere: tuple[tuple[Trace, Channel], ...] = ()
     """The traces that are in the other pane, or that the workspace leaves out."""
+    _homes: dict[tuple[EventKind, str], tuple[Row | None, bool]] = field(default_factory=dict)
+
+    def home(self, event: Event) -> tuple[Row | None, bool]:
+        """The event's own trace or one that suits its kind, and whether that is `elsewhere`."""
+        if (key := (event.kind, event.channel)) not in self._homes:
+            index = home_of(event, [(row.trace, row.channel) for row in self.rows])
+            away = index is None and home_of(event, self.elsewhere) is not None
+            self._homes[key] = None if index is None else self.rows[index], away
+        return self._homes[key]
 
     def row_of(self, channel: Channel | None) -> Row | None:
         index = channel.index if channel else None

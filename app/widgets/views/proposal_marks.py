@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from ...core.display.event_labels import short_name
-from ...core.display.rows import home_of
+from ...core.model.arrays import Span
 from ...core.model.palette import STAGE_COLOURS, kind_colour
 from ...core.model.scoring import (
     HYPNOGRAM_LEVELS,
@@ -18,12 +18,11 @@ from ...core.model.scoring import (
     Stage,
     StageRun,
 )
-from ...core.model.timeline import merge_spans
 from ...core.night.proposal_words import confidence_text, event_of
-from ...core.night.proposals import Proposal
+from ...core.night.proposals import OpenProposals, Proposal
 from ..common.painting import CENTRE, TimeAxis, draw_text, hairline
 from ..common.theme import theme, tint
-from .event_marks import MOST_LABELS, draw_frame, event_box, row_for
+from .event_marks import MOST_LABELS, draw_frame, event_box
 from .label_room import LabelRoom
 from .page import Page
 from .scoring_marks import fill_times
@@ -40,13 +39,11 @@ def proposal_colour(proposal: Proposal) -> str:
 def event_on(proposal: Proposal, page: Page) -> Event | None:
     """The proposal's event, unless its trace is in the other pane."""
     event = event_of(proposal)
-    away = event and row_for(event, page) is None and home_of(event, page.elsewhere) is not None
-    return None if away else event
+    return None if event is None or page.home(event)[1] else event
 
 
-def draw_proposals(proposals: Iterable[Proposal], painter: QPainter, page: Page) -> None:
-    first_s, last_s = page.axis.span
-    shown = [p for p in proposals if p.start_s < last_s and p.end_s > first_s]
+def draw_proposals(proposals: OpenProposals, painter: QPainter, page: Page) -> None:
+    shown = proposals.between(*page.axis.span)
     _draw_stages([p for p in shown if isinstance(p.item, StageRun)], painter, page)
     painter.setClipRect(page.body)
     events = [(p, event) for p in shown if (event := event_on(p, page))]
@@ -93,7 +90,7 @@ def paint_proposed_stages(
             top = round(box.top() + (HYPNOGRAM_LEVELS.index(stage) + 0.2) * height)
             level = QRectF(0, top, 0, round(0.6 * height) - 1)
             painter.setPen(hairline(tint(STAGE_COLOURS[stage], 0.8)))
-            for start_s, end_s in merge_spans(spans).tolist():
+            for start_s, end_s in _joined(spans):
                 painter.drawRect(axis.box(start_s, end_s, level))
     return bool(found)
 
@@ -124,6 +121,17 @@ def _spans_by_stage(proposals: Iterable[Proposal]) -> dict[Stage, list[tuple[flo
     return spans
 
 
+def _joined(spans: list[Span]) -> list[Span]:
+    """They come in order of time."""
+    joined = spans[:1]
+    for start_s, end_s in spans[1:]:
+        if start_s <= joined[-1][1] + 1e-6:
+            joined[-1] = joined[-1][0], max(end_s, joined[-1][1])
+        else:
+            joined.append((start_s, end_s))
+    return joined
+
+
 def _draw_stages(proposals: Sequence[Proposal], painter: QPainter, page: Page) -> None:
     """A disagreement leaves the scored stage in sight."""
     axis, band, metrics = page.axis, page.band, painter.fontMetrics()
@@ -131,7 +139,7 @@ def _draw_stages(proposals: Sequence[Proposal], painter: QPainter, page: Page) -
     for row, disagrees in ((band, False), (lower, True)):
         found = _spans_by_stage(p for p in proposals if p.disagrees == disagrees)
         for stage, spans in found.items():
-            for start_s, end_s in merge_spans(spans).tolist():
+            for start_s, end_s in _joined(spans):
                 box = axis.box(start_s, end_s, row)
                 painter.fillRect(box, QColor(theme().paper))
                 painter.fillRect(box, tint(STAGE_COLOURS[stage], 0.25))

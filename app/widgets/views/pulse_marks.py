@@ -42,7 +42,7 @@ def cycle_at(
 
 def draw_pulses(document: Document, painter: QPainter, page: Page) -> None:
     """A green bar under clean stretches, and a shade, with its reason, over bad cycles."""
-    analysis, row = document.analysis, page.row_of(document.night.ppg)
+    analysis, row = document.drawn, page.row_of(document.night.ppg)
     if analysis is None or analysis.segment_candidates is None or row is None:
         return
     pulses, axis = analysis.segment_candidates.pulses, page.axis
@@ -81,7 +81,7 @@ def draw_segments(document: Document, selection: Selection, painter: QPainter, p
             if box.width() > 50:
                 draw_text(painter, tab, f"kept, {stage}", text_on(STAGE_COLOURS[stage]), CENTRE)
     chosen = selection.segment
-    if chosen and axis.shows(chosen.start_s, chosen.end_s) and (measured := selection.measured):
+    if chosen and axis.shows(chosen.start_s, chosen.end_s) and (measured := selection.drawn):
         _draw_selection(painter, axis, row, measured)
 
 

@@ -12,6 +12,8 @@ from .page import Page
 from .trace_pane import TracePane
 
 _LONGEST_PAGE_S = 600.0
+_PAGE_FIRST_MS = 5
+"""For the page that was just drawn to reach the screen."""
 
 
 class ReadAhead(QObject):
@@ -19,6 +21,8 @@ class ReadAhead(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        self.foresee: Callable[[], Sequence[Span]] = tuple
+        """Gives each pane's next page, if it knows better than a turn."""
         self._last: Span = (0.0, 0.0)
         self._backwards = False
         self._left: list[Callable[[], object]] = []
@@ -27,29 +31,34 @@ class ReadAhead(QObject):
         self._timer.timeout.connect(self._step)
 
     def after(self, curves: Curves, lead: Span, panes: Sequence[TracePane]) -> None:
+        if (pages := [pane.page for pane in panes]) != self._after:
+            self._after, self._left = pages, [partial(self._plan, curves, lead, panes)]
+            self._timer.start(_PAGE_FIRST_MS)
+
+    def _plan(self, curves: Curves, lead: Span, panes: Sequence[TracePane]) -> None:
+        steps: list[Callable[[], object]] = []
+        turned = self._turned(lead)
+        for pane, page, span in zip(panes, self._after, self.foresee() or turned, strict=False):
+            traces, page_s = [row.trace for row in page.rows], span[1] - span[0]
+            if span[1] <= 0 or span[0] >= curves.night.recording.duration_s:
+                continue
+            if page_s <= DIRECT_PAGE_S:
+                steps += [partial(curves.curve, trace, span, pane.pixels) for trace in traces]
+                steps.append(partial(pane.draw_ahead, span))
+            elif page_s <= _LONGEST_PAGE_S:
+                steps += [partial(curves.prepare, [trace], span) for trace in traces]
+        self._left = steps[::-1]
+
+    def _turned(self, lead: Span) -> list[Span]:
         """The user is taken to go on turning the `lead` page the way that they last did.
 
         A shorter page goes along with it, and a longer one is turned when its time comes.
         """
-        if (pages := [pane.page for pane in panes]) == self._after:
-            return
-        self._after, page_s = pages, lead[1] - lead[0]
+        page_s, spans = lead[1] - lead[0], [page.axis.span for page in self._after]
         if lead != self._last:
             self._backwards, self._last = 0 < self._last[0] - lead[0] < 1.01 * page_s, lead
-        steps: list[Callable[[], object]] = []
-        for pane, page in zip(panes, pages, strict=True):
-            start_s, end_s = page.axis.span
-            step_s = max(page_s, end_s - start_s) * (-1 if self._backwards else 1)
-            span, traces = (start_s + step_s, end_s + step_s), [row.trace for row in page.rows]
-            if span[1] <= 0 or span[0] >= curves.night.recording.duration_s:
-                continue
-            if end_s - start_s <= DIRECT_PAGE_S:
-                steps += [partial(curves.curve, trace, span, pane.pixels) for trace in traces]
-                steps.append(partial(pane.draw_ahead, span))
-            elif end_s - start_s <= _LONGEST_PAGE_S:
-                steps += [partial(curves.prepare, [trace], span) for trace in traces]
-        self._left = steps[::-1]
-        self._timer.start(1)  # the page that was just drawn reaches the screen first
+        steps_s = [max(page_s, b - a) * (-1 if self._backwards else 1) for a, b in spans]
+        return [(a + step_s, b + step_s) for (a, b), step_s in zip(spans, steps_s, strict=True)]
 
     def stop(self) -> None:
         self._left, self._after = [], []

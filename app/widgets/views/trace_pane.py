@@ -69,6 +69,7 @@ class TracePane(QObject):
         self._reading = QTimer(self, interval=250)
         self._reading.timeout.connect(self._show_what_is_read)
         viewport.moved.connect(self._turn)
+        document.settled.connect(area.update)
         for signal in (document.changed, document.opened, document.extended):
             signal.connect(self._follow_night)
 

@@ -58,7 +58,7 @@ class TraceArea(QWidget):
         """The pane in which a drag began keeps it."""
         self._dividing = False
         self._wheel = 0
-        self._ahead = ReadAhead(self)
+        self.ahead = ReadAhead(self)
         self._shown: object = None
         self.upper_shares: dict[Workspace, float] = {}
         """Of the height, where the person has dragged the divider."""
@@ -76,7 +76,7 @@ class TraceArea(QWidget):
         display.changed.connect(self._fit_rows)
         for pane in self._panes:
             pane.failed.connect(self.failed)
-            pane.viewport.moved.connect(self._ahead.stop)
+            pane.viewport.moved.connect(self.ahead.stop)
 
     def add_layer(self, depth: Depth, layer: Layer) -> None:
         self._layers = sorted([*self._layers, (depth, layer)], key=lambda pair: pair[0])
@@ -157,7 +157,7 @@ class TraceArea(QWidget):
                 painter.drawPixmap(0, 0, picture)
                 self._paint_over(painter, pane.page)
                 painter.restore()
-        self._ahead.after(self._display.curves, self._viewports.lead.span, self.panes)
+        self.ahead.after(self._display.curves, self._viewports.lead.span, self.panes)
         if self._shown != (path := self._document.night.source.path):
             self._shown = path
             self.first_painted.emit()

@@ -1,7 +1,9 @@
 """What is kept from before an edit, drawn ahead or left undone gives what a fresh start gives."""
 
+import threading
 from dataclasses import replace
 
+from pulsewake.core.analysis import analysis as analysing
 from pulsewake.core.analysis.analysis import Analysis
 from pulsewake.core.model.scoring import Event, EventKind, Stage
 from pulsewake.core.night.night import Night
@@ -48,13 +50,54 @@ def test_a_closed_panel_rests_and_is_up_to_date_when_it_opens(demo, monkeypatch)
     assert panel.heading.text.startswith(f"{other} ")
 
 
+def test_an_artefact_is_on_the_page_before_its_effects_are_worked_out(demo, monkeypatch):
+    window, document, threads = demo.window, demo.window.document, []
+    beat_rhythm = analysing.beat_rhythm
+
+    def noting(*arguments):
+        threads.append(threading.current_thread())
+        return beat_rhythm(*arguments)
+
+    monkeypatch.setattr(analysing, "beat_rhythm", noting)
+    demo.selection.reveal()
+    before = demo.settle().window.traces.grab().toImage()
+    artefact = Event(demo.selection.segment.start_s, 5.0, EventKind.ARTEFACT)
+    document.edit("Add an artefact", change_events(document.review, new=[artefact]))
+    window.grab()
+    at_once = window.traces.grab().toImage()
+    assert threads == [] and at_once != before
+
+    settled = demo.settle().window.traces.grab().toImage()
+    assert threads and threading.main_thread() not in threads
+    assert settled != at_once and document.drawn is document.analysis
+    assert "artefact" in " ".join(demo.selection.drawn.objections)
+    overview = window.overview.grab().toImage()
+    window.overview._frame = None
+    assert window.overview.grab().toImage() == overview
+
+
+def test_a_row_that_is_clicked_before_the_list_has_followed_an_edit_is_its_own_event(demo):
+    document, panel = demo.window.document, demo.panel("events")
+    demo.window.docks["events"].show()
+    demo.window.docks["events"].raise_()
+    events = demo.settle().document.night.scoring.events
+    document.edit("Delete", change_events(document.review, old=events[:1]))
+    assert panel.table.model().rowCount() == len(events)
+
+    panel.table.selectRow(3)
+    assert panel.chosen.events == [events[3]]
+    demo.settle()
+    assert panel.table.model().rowCount() == len(events) - 1
+    assert panel.table.selected_events() == [2]
+
+
 def test_a_page_drawn_ahead_is_drawn_again_when_the_epochs_move(demo, qtbot):
     view, document = demo.window.traces, demo.window.document
     pictures = []
     for shift_s in (0.0, 7.0):
         demo.viewport.show(300)
         view.repaint()
-        qtbot.waitUntil(lambda: not view._ahead._left)
+        qtbot.waitUntil(lambda: not view.ahead._left)
         night = document.night
         runs = night.imported.stages
         moved = (replace(r, start_s=r.start_s + shift_s, end_s=r.end_s + shift_s) for r in runs)

@@ -59,8 +59,9 @@ class NoticeButton(QToolButton):
         self.setFixedHeight(window.status.position.height())
         self.clicked.connect(self.show_all)
         document.opened.connect(self._told.clear)
-        for signal in (document.changed, document.blinding_changed, self.check.changed):
-            signal.connect(self._count)
+        for signal in (document.changed, self.check.changed):
+            signal.connect(document.once_settled(self._count))
+        document.blinding_changed.connect(self._count)
 
     def _contents(self) -> tuple[Sequence[Finding], list[str]]:
         """A finding can tell how ill a subject is, so a blind study shows none."""

@@ -37,9 +37,9 @@ def install(window: Window) -> None:
     def follow() -> None:
         for action, verb, text in (undo, "Undo", steps.undo_text), (redo, "Redo", steps.redo_text):
             action.setText(f"{verb}: {literal(text)}" if text else verb)
-            action.setEnabled(bool(text))
 
-    steps.changed.connect(follow)
+    steps.changed.connect(window.commands.refresh)
+    steps.changed.connect(window.document.once_settled(follow))
     window.add_to_toolbar(window.commands["open"], undo, redo)
 
 

@@ -81,7 +81,7 @@ class HrvPanel(QWidget):
         selection.changed.connect(self._show)
         # Paging must not wait for this panel.
         self._settled = QTimer(self, singleShot=True, interval=120)
-        self._settled.timeout.connect(self._show)
+        self._settled.timeout.connect(self._document.once_settled(self._show))
         viewport.moved.connect(self._settled.start)
         self._shown: object = None
 

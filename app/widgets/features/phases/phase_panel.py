@@ -57,7 +57,7 @@ class PhasesPanel(QWidget):
         self.table.cellClicked.connect(self._choose)
         self.table.verticalHeader().sectionClicked.connect(self._choose)
         document.opened.connect(self._forget)
-        document.changed.connect(self._follow)
+        document.settled.connect(self._follow)
 
     def set_on_screen(self, seen: bool) -> None:
         self.seen = seen

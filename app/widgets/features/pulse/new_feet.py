@@ -53,4 +53,4 @@ def install(window: Window) -> None:
         enabled=lambda: document.analysis is not None and bool(document.analysis.kept),
     )
     document.opened.connect(offer.forget)
-    document.changed.connect(lambda: offer.follow())  # the lambda keeps the offer alive
+    document.settled.connect(lambda: offer.follow())  # the lambda keeps the offer alive

@@ -61,7 +61,7 @@ class SummaryPanel(QWidget):
         self.parts.activated.connect(self._fill)
         apnea.changed.connect(self._follow_estimate)
         document.opened.connect(self._clear)
-        document.changed.connect(self._follow)
+        document.settled.connect(self._follow)
 
     def set_on_screen(self, seen: bool) -> None:
         self._seen = seen
@@ -95,7 +95,12 @@ class SummaryPanel(QWidget):
             return
         if earlier is None or earlier.night is not night:
             self._tasks.start(
-                _TASK, "", lambda _: summarise_night(night, earlier), self._take, failed=self._fail
+                _TASK,
+                "",
+                lambda _: summarise_night(night, earlier),
+                self._take,
+                failed=self._fail,
+                after_paint=True,
             )
 
     def _fail(self, error: PulsewakeError) -> None:

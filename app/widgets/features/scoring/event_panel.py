@@ -8,7 +8,6 @@ from ....core.model.scoring import AHI_KINDS, RESPIRATORY, EventKind
 from ....core.night.event_list import EventFilter, kind_counts
 from ...common.controls import label, popup_menu
 from ...common.layouts import vbox
-from ...common.resting import paint_after_the_page
 from ...shell.window import Window
 from .event_editor import EventEditor
 from .event_menus import add_selection_entries
@@ -40,15 +39,14 @@ class EventPanel(QWidget):
         self._connect()
 
     def _connect(self) -> None:
-        table = self.table
-        paint_after_the_page(self, self._window.document.history)
+        table, later = self.table, self._window.document.once_settled
         self.kinds.activated.connect(self._filter)
         self.search.textEdited.connect(self._filter)
-        self.chosen.listed_changed.connect(self._fill)
-        self.chosen.changed.connect(self._show_selection)
+        self.chosen.listed_changed.connect(later(self._sort))
+        self.chosen.changed.connect(later(self._show_selection))
         self._editor.linking.changed.connect(self._show_links)
-        self._window.document.changed.connect(self._show_links)
-        self._window.viewport.moved.connect(self._follow_page)
+        self._window.document.settled.connect(self._show_links)
+        self._window.viewport.moved.connect(later(self._follow_page))
         table.horizontalHeader().sortIndicatorChanged.connect(self._sort)
         table.selectionModel().selectionChanged.connect(self._take_selection)
         table.clicked.connect(self._visit)
@@ -140,10 +138,16 @@ class EventPanel(QWidget):
     def _take_selection(self) -> None:
         if not self._busy:
             self._busy = True
-            self.chosen.select(self.table.selected_events())
+            self.chosen.select(self._selected())
             self._busy = False
             if event := self.chosen.only:
                 self.chosen.show(event)
+
+    def _selected(self) -> list[int]:
+        """For a moment after an edit, the rows are those of the scoring before it."""
+        listed, now = self.table.events.night.scoring, self._window.document.night.scoring
+        picked = {id(listed.events[index]) for index in self.table.selected_events()}
+        return [index for index, event in enumerate(now.events) if id(event) in picked]
 
     def _visit(self, index: QModelIndex) -> None:
         model = self.table.events

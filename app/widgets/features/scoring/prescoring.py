@@ -37,7 +37,8 @@ class Prescorer(QObject):
         self._build_bar()
         self._document.opened.connect(self._reset)
         for signal in (self._document.changed, window.tasks.changed):
-            signal.connect(self._show)
+            signal.connect(self._document.once_settled(self._show))
+        self._document.changed.connect(self._show_or_hide)
         self._document.blinding_changed.connect(self._follow_blinding)
 
     @property
@@ -60,7 +61,12 @@ class Prescorer(QObject):
 
         self._window.banner.dismiss(TOPIC)
         self._window.tasks.start(
-            TOPIC, "Pre-scoring", work, partial(self._take, night, rule), cancelled=self._cancelled
+            TOPIC,
+            "Pre-scoring",
+            work,
+            partial(self._take, night, rule),
+            cancelled=self._cancelled,
+            after_paint=True,
         )
 
     def _take(self, given: Night, rule: int, found: tuple[Proposals, ...]) -> None:
@@ -156,13 +162,17 @@ class Prescorer(QObject):
         self._window.addToolBar(self.bar)
         self.bar.hide()
 
-    def _show(self) -> None:
-        night, running = self._document.night, self.running
+    def _show_or_hide(self) -> None:
+        night = self._document.night
         # Not after every edit, or the traces would jump at the first stage that is scored by hand.
         if (inputs := (id(night.imported), night.recording.channels)) != self._offered_for:
             self._offered_for, self._offer = inputs, _offer(night)
         offered = self._offer and not self._declined and not night.review.proposals
-        self.bar.setVisible(self.possible and bool(running or offered))
+        self.bar.setVisible(self.possible and bool(self.running or offered))
+
+    def _show(self) -> None:
+        night, running = self._document.night, self.running
+        self._show_or_hide()
         if running == self.cancel.isHidden():
             self._window.commands.refresh()
         for part in (self.go, self.later):

@@ -30,7 +30,7 @@ class ProposalBar(QToolBar):
         self.topics.setToolTip("The list, Next, and the page or all keep to this kind")
         self.topics.activated.connect(lambda: cursor.set_topic(self.topics.currentData()))
         self._outlook = CurrentOutlook.of(window.document, window.tasks)
-        for signal in (self._outlook.changed, window.document.changed):
+        for signal in (self._outlook.changed, window.document.settled):
             signal.connect(self._show_index)
         bold = self.said.font()
         bold.setBold(True)
@@ -54,18 +54,21 @@ class ProposalBar(QToolBar):
         window.addToolBarBreak()
         window.addToolBar(self)
         self.hide()
-        cursor.listed_changed.connect(self._show_count)
+        cursor.listed_changed.connect(window.document.once_settled(self._show_count))
+        cursor.listed_changed.connect(self._show_or_hide)
         cursor.changed.connect(self._show_current)
         if "curate_end" in commands.table:  # a study's curation has the same keys, and its own bar
             commands["curate_end"].enabledChanged.connect(self._give_way)
 
     def _give_way(self, curating: bool) -> None:
         self._curating = curating
-        self._show_count()
+        self._show_or_hide()
+
+    def _show_or_hide(self) -> None:
+        self.setVisible(bool(self._cursor.open) and not self._curating)
 
     def _show_count(self) -> None:
         listed = self._cursor.listed
-        self.setVisible(bool(listed) and not self._curating)
         filling = [p for p in listed if not p.disagrees]
         said = [f"{len(filling):,} open, {sum(p.doubtful for p in filling):,} doubtful"]
         if against := len(listed) - len(filling):

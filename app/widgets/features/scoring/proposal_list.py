@@ -86,12 +86,11 @@ class ProposalList(QWidget):
         self._lay_out_table()
         vbox(self.table, on=self, margins=0, spacing=3)
         self.hide()
-        self._later = QTimer(self, singleShot=True, interval=150)
-        """The page comes first."""
+        self._later = QTimer(self, singleShot=True, interval=0)
         self._later.timeout.connect(self._fill)
         self.table.clicked.connect(self._visit)
-        cursor.listed_changed.connect(self._later.start)
-        cursor.changed.connect(self._show_current)
+        cursor.listed_changed.connect(document.once_settled(self._later.start))
+        cursor.changed.connect(document.once_settled(self._show_current))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._later.start()

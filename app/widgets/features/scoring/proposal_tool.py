@@ -44,7 +44,7 @@ class ProposalTool(Tool):
         """The shortest first."""
         page, at = pointer.page, pointer.position
         reach_s, time_s = _GRIP / 2 / page.axis.pixels_per_s, pointer.time_s
-        near = [p for p in self._cursor.open if p.start_s - reach_s <= time_s < p.end_s + reach_s]
+        near = self._cursor.open.between(time_s - reach_s, time_s + reach_s)
         if page.band.contains(at):
             stages = (p for p in near if isinstance(p.item, StageRun))
             return [p for p in stages if p.start_s <= time_s < p.end_s]

@@ -40,7 +40,7 @@ class _ProposalLane(Lane):
         paint_proposal_ticks(painter, axis, box, self._cursor.open)
 
     def hint(self, time_s: float) -> str:
-        near = [p for p in self._cursor.open if p.start_s - 15 <= time_s < p.end_s + 15]
+        near = self._cursor.open.between(time_s - 15, time_s + 15)
         key = "Top row: doubtful, or at odds with the scoring. Below: proposed events."
         return "\n".join([*map(headline, near[:5]), key])
 
@@ -101,6 +101,7 @@ def install(window: Window) -> None:
     cursor.status_message.connect(window.show_status)
     cursor.listed_changed.connect(window.overview.refresh)
     cursor.changed.connect(window.traces.update)
+    window.traces.ahead.foresee = cursor.next_pages
     for stage in Stage:
         window.commands[f"stage_{stage}"].triggered.connect(cursor.after_stage_key)
 
@@ -141,7 +142,7 @@ def _add_commands(window: Window, cursor: ProposalCursor) -> None:
             act,
             keys,
             short=short,
-            enabled=lambda: cursor.current if name == "reject" else cursor.listed,
+            enabled=lambda: cursor.current if name == "reject" else cursor.open,
             borrows=group < 40,
         )
         action.setAutoRepeat(group == 20)  # a held key must not decide what nobody has seen

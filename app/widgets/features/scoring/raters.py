@@ -112,5 +112,5 @@ def install(window: Window) -> None:
 
     document.opened.connect(remind)
     for signal in (window.preferences_changed, document.changed, document.saver.changed):
-        signal.connect(follow)
+        signal.connect(document.once_settled(follow))
     follow()

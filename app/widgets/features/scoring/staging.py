@@ -180,7 +180,7 @@ class _MarksLane(Lane):
     def __init__(self, document: Document) -> None:
         self._document = document
         self._dark: list[Span] = []
-        document.scoring_changed.connect(self._read)
+        document.scoring_changed.connect(document.once_settled(self._read))
 
     def inputs(self) -> object:
         flags = self._document.review.flags_s

@@ -44,7 +44,7 @@ class _Icons(QObject):
         self._drawn: tuple[Theme, float] | None = None
         window.toolbar.setIconSize(QSize(_SIZE, _SIZE))
         window.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        window.toolbar.installEventFilter(self)
+        window.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kinds = QEvent.Type
@@ -55,7 +55,7 @@ class _Icons(QObject):
     def _draw(self) -> None:
         toolbar, commands = self._window.toolbar, self._window.commands
         ratio = toolbar.devicePixelRatioF()
-        if self._drawn == (theme(), ratio) or not toolbar.isVisible():
+        if self._drawn == (theme(), ratio) or not self._window.isVisible():
             return
         self._drawn = theme(), ratio
         text = files("pulsewake.resources").joinpath("icons.toml").read_text(encoding="utf-8")

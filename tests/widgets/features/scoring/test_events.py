@@ -203,6 +203,7 @@ def test_the_table_filters_sorts_navigates_and_edits_a_real_scoring(driver, shar
     assert driver.document.history.undoText() == "Delete 89 events (hypopnea)"
     driver.press("Ctrl+Z", "T")
     assert [e.kind for e in added(driver)] == [EventKind.CENTRAL_APNEA] * 89
+    driver.settle()
     assert table.model().rowCount() == 0
 
 

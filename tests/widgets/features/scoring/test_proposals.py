@@ -53,6 +53,24 @@ def stage(driver, epoch):
     return driver.document.night.timeline.stage_at(30 * epoch + 15)
 
 
+@pytest.mark.parametrize("first_key", ["Space", "Return"])
+@pytest.mark.parametrize("workspace", [Workspace.STAGING, Workspace.BREATHING, Workspace.ALL])
+def test_the_next_proposals_page_is_drawn_ahead(night, qtbot, workspace, first_key):
+    window = night.window
+    window.workspaces.choose(workspace)
+    night.cursor.set_topic("Stages" if workspace is Workspace.STAGING else "Breathing")
+    night.viewport.show(300, 10)
+    night.press(first_key)
+    night.settle().window.traces.repaint()
+    qtbot.waitUntil(lambda: not window.traces.ahead._left)
+    here, foreseen = window.viewports.spans, night.cursor.next_pages()
+    drawn = [pane._spare.page for pane in window.traces.panes]
+
+    night.press("Return")
+    assert window.viewports.spans == foreseen != here
+    assert window.traces.pages[0] is drawn[0]
+
+
 def test_an_unscored_night_is_finished_by_keys_and_each_key_is_one_edit(raw):
     assert raw.offer.bar.isVisible() and raw.offer.text.text() == "This night is not scored."
     raw.press("F5")

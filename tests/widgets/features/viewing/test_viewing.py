@@ -95,7 +95,7 @@ def test_a_page_that_was_read_ahead_is_the_page_that_a_fresh_read_gives(demo, qt
     view, curves = demo.window.traces, demo.display.curves
     demo.viewport.show(300)
     view.repaint()
-    qtbot.waitUntil(lambda: not view._ahead._left)
+    qtbot.waitUntil(lambda: not view.ahead._left)
     with monkeypatch.context() as patch:
         patch.setattr(curves, "_samples", None)  # any reading now fails
         demo.viewport.turn(1)

@@ -73,7 +73,7 @@ def test_the_panes_follow_one_cursor_and_read_ahead(night, qtbot, monkeypatch):
     night.click("Flow", 100)
     assert spans(night) == [(90, 120), (0, 300)]
     night.settle().window.traces.repaint()
-    qtbot.waitUntil(lambda: not night.window.traces._ahead._left)
+    qtbot.waitUntil(lambda: not night.window.traces.ahead._left)
     with monkeypatch.context() as patch:
         patch.setattr(night.display.curves, "_samples", None)  # any reading now fails
         night.press("Right")
