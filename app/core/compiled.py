@@ -50,6 +50,16 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def inlined(function: Function) -> Function:
+    """A step that is compiled only as a part of the kernel that calls it.
+
+    A kernel compiles again all that it calls, so this saves time for a step that calls large ones.
+    """
+    import numba
+
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def warm(exercise: Callable[[], object]) -> None:
     """Make kernels ready, without compiling in this process if that can be avoided.
 

@@ -1,14 +1,14 @@
 """The compiled search for the three Gaussians that fit a cycle best.
 
-One bounded Levenberg-Marquardt solver works on eight lanes at once. During the search each lane
-holds another start, on a coarse copy of the cycle. During the polish all lanes hold the same
+One bounded Levenberg-Marquardt solver works on many lanes at once. During the search each lane
+holds another start, on a coarse copy of a cycle. During the polish all lanes hold the same
 solution and share the cycle's points among them. The search only has to find the right valleys, so
-it runs in single precision, at twice the speed; every reported digit comes from the polish.
+it runs in single precision, where there are lanes for two cycles: the even ones and the odd ones.
+Neither has any effect on the other. Every reported digit comes from the polish.
 
-A solution is a row of ten numbers: H1..H3, W1..W3, C1..C3 and its squared error. A grid is the
-positions and the values of a cycle's points, each as rows of lanes. A pull has shape (2, 9): a
-value for each parameter, and the weight with which its squared distance from that value is added
-to the squared error at each point. The free fit has none, which is shape (0, 9).
+A solution is a row of ten numbers: H1..H3, W1..W3, C1..C3 and its squared error. A pull has shape
+(2, 9): a value for each parameter, and the weight with which its squared distance from that value
+is added to the squared error at each point. The free fit has none, which is shape (0, 9).
 """
 
 import math
@@ -16,12 +16,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
+from ..compiled import inlined, kernel
 from ..model.arrays import Floats
-from .gaussian_lanes import LANES, add_products, bell, clip, load, spread, store, total, where
+from .gaussian_lanes import (
+    LANES,
+    add_products,
+    anywhere,
+    bell,
+    clip,
+    first_lane,
+    load,
+    spread,
+    store,
+    total,
+    where,
+)
+from .gaussian_nodes import gauss_nodes
 from .gaussian_starts import STARTS
 
-Grid = tuple[Floats, Floats]
+
+class Grid(NamedTuple):
+    """Points that stand for a cycle, as rows of lanes."""
+
+    positions: Floats
+    values: Floats
+    weights: Floats
+    """The model is multiplied by these; the values already are. The search leaves them out."""
 
 
 class Schedule(NamedTuple):
@@ -38,8 +58,14 @@ class Schedule(NamedTuple):
 _SCOUT = Schedule(most_steps=6, first_damping=0.5, newton_gain=0.0, settled_gain=1e-3)
 _PURSUE = Schedule(most_steps=40, first_damping=1e-3, newton_gain=0.1, settled_gain=1e-4)
 _POLISH = Schedule(most_steps=200, first_damping=1e-4, newton_gain=1.0, settled_gain=1e-8)
+# A long descent through a flat valley magnifies the least difference, so it is left to all points.
+_POLISH_ON_NODES = _POLISH._replace(most_steps=6)
 
 _COARSE_POINTS = 40
+_PAIR = 2  # cycles in one search. Their solutions take turns in the rows, as they do in the lanes
+# The polish of a long cycle takes three rows of Gauss nodes for each of its eight stretches.
+_STRETCHES, _NODES = 8, 3 * LANES
+_NARROW = 0.06  # of the cycle. The nodes do not do for a wave that is narrower
 # The coarse copy can rank solutions wrongly, so each one this near to the best is polished too.
 _RIVAL_RATIO = 1.2
 _RIVAL_SLACK = 1e-4
@@ -71,35 +97,72 @@ _WORK_ROWS = _TERMS + 10 * _BLOCK
 
 
 @kernel
-def _evaluate(work: Floats, positions: Floats, values: Floats, with_moments: bool) -> None:
+def _set_scales(work: Floats) -> None:
+    for wave in range(3):
+        store(work, _SCRATCH + wave, 1.0 / load(work, _TRIAL + 3 + wave))
+
+
+@kernel
+def _offset(work: Floats, wave: int, position: Any) -> Any:
+    """u of a trial wave, after `_set_scales`."""
+    return (position - load(work, _TRIAL + 6 + wave)) * load(work, _SCRATCH + wave)
+
+
+@kernel
+def _square(work: Floats, offset: Any) -> Any:
+    square, reach = offset * offset, _REACH if work.itemsize == 8 else _SINGLE_REACH
+    return where(square < reach, square, reach)
+
+
+@kernel
+def _shape(square: Any, weights: Floats, row: int) -> Any:
+    return bell(square) * load(weights, row) if weights.itemsize == 8 else bell(square)
+
+
+@kernel
+def _errors(work: Floats, grid: Grid) -> tuple[Any, Any]:
+    """Each lane's sums of the squared and of the absolute errors of the trial parameters."""
+    positions, values, weights = grid
+    _set_scales(work)
+    squares = sizes = spread(0.0, work)
+    for row in range(len(values)):
+        position, residual = load(positions, row), load(values, row)
+        for wave in range(3):
+            shape = _shape(_square(work, _offset(work, wave, position)), weights, row)
+            residual = residual - load(work, _TRIAL + wave) * shape
+        squares = squares + residual * residual
+        sizes = sizes + where(residual, residual, 0.0 - residual)
+    return squares, sizes
+
+
+@kernel
+def _evaluate(work: Floats, grid: Grid, with_moments: bool) -> None:
     """The sums of the trial parameters, in short loops whose numbers fit in registers."""
-    reach = _REACH if work.itemsize == 8 else _SINGLE_REACH
-    for i in range(_SUM_COUNT):
+    positions, values, weights = grid
+    _set_scales(work)
+    for i in range(_MOMENTS, _SUM_COUNT):
         store(work, _TRIAL_SUMS + i, spread(0.0, work))
     for first in range(0, len(values), _BLOCK):
         count = min(_BLOCK, len(values) - first)
         for row in range(count):
-            store(work, _TERMS + 10 * row + 9, load(values, first + row))
-        for wave in range(3):
-            height, centre = load(work, _TRIAL + wave), load(work, _TRIAL + 6 + wave)
-            scale = 1.0 / load(work, _TRIAL + 3 + wave)
-            for row in range(count):
-                terms = _TERMS + 10 * row
-                offset = (load(positions, first + row) - centre) * scale
-                square = clip(offset * offset, 0.0, reach)
-                shape = bell(square)
+            terms = _TERMS + 10 * row
+            position, residual = load(positions, first + row), load(values, first + row)
+            for wave in range(3):
+                offset = _offset(work, wave, position)
+                square = _square(work, offset)
+                shape = _shape(square, weights, first + row)
+                residual = residual - load(work, _TRIAL + wave) * shape
                 store(work, terms + wave, shape)
                 store(work, terms + 3 + wave, shape * square)
                 store(work, terms + 6 + wave, shape * offset)
-                store(work, terms + 9, load(work, terms + 9) - height * shape)
-        add_products(work, _TRIAL_SUMS, _TERMS, count)
+            store(work, terms + 9, residual)
+        add_products(work, _TRIAL_SUMS, _TERMS, count, first == 0)
         for wave in range(3 if with_moments else 0):
-            centre, scale = load(work, _TRIAL + 6 + wave), 1.0 / load(work, _TRIAL + 3 + wave)
             moments = _TRIAL_SUMS + _MOMENTS + 2 * wave
             third, fourth = load(work, moments), load(work, moments + 1)
             for row in range(count):
                 terms = _TERMS + 10 * row
-                offset = (load(positions, first + row) - centre) * scale
+                offset = _offset(work, wave, load(positions, first + row))
                 cube = load(work, terms + 9) * load(work, terms + 3 + wave) * offset
                 third, fourth = third + cube, fourth + cube * offset
             store(work, moments, (third, fourth))
@@ -202,26 +265,36 @@ def _take_step(work: Floats, damping: Any) -> Any:
 
 
 @kernel
+def _set_trial(work: Floats, solutions: Floats) -> None:
+    """From one solution for each lane, or one for all."""
+    for i in range(9):
+        store(work, _TRIAL + i, spread(solutions[0, i], work))
+        for lane in range(1, len(solutions)):
+            work[_TRIAL + i, lane] = solutions[lane, i]
+
+
+@kernel
 def _descend(
     solutions: Floats, grid: Grid, bounds: Floats, pull: Floats, plan: Schedule, work: Floats
-) -> None:
-    """Improve, in place, eight solutions on the coarse grid or one on the fine grid."""
-    for lane in range(LANES):
-        for i in range(9):
-            work[_TRIAL + i, lane] = solutions[lane % len(solutions), i]
-    points = bounds[1, 8] if len(solutions) == 1 else float(len(grid[0]))
-    damping = spread(plan.first_damping, work)
+) -> bool:
+    """Improve, in place, one solution for each lane or one for all. Returns whether all settled."""
+    _set_trial(work, solutions)
+    points = bounds[1, 8]
+    damping, unsettled = spread(plan.first_damping, work), spread(1.0, work)
     promised, error = spread(0.0, work), spread(math.inf, work)
     for steps in range(plan.most_steps + 1):
         for i in range(9):
             store(work, _TRIAL + i, clip(load(work, _TRIAL + i), bounds[0, i], bounds[1, i]))
-        _evaluate(work, grid[0], grid[1], plan.newton_gain > 0)
+        if steps < plan.most_steps:
+            _evaluate(work, grid, plan.newton_gain > 0)
+        else:  # no step follows, so only the error counts
+            store(work, _TRIAL_SUMS + _SQUARES, _errors(work, grid)[0])
         if len(solutions) == 1:
             for i in range(_SUM_COUNT):
-                store(work, _TRIAL_SUMS + i, spread(total(load(work, _TRIAL_SUMS + i)), work))
+                store(work, _TRIAL_SUMS + i, total(load(work, _TRIAL_SUMS + i)))
         if len(pull):
             _add_pull(work, pull, points, _TRIAL, _TRIAL_SUMS)
-        fall = error - load(work, _TRIAL_SUMS + _SQUARES)
+        fall = where(unsettled, error - load(work, _TRIAL_SUMS + _SQUARES), 0.0)
         for i in range(9):
             store(work, _NOW + i, where(fall, load(work, _TRIAL + i), load(work, _NOW + i)))
         for i in range(_SUM_COUNT):
@@ -238,48 +311,87 @@ def _descend(
             _add_pull(work, pull, points, _NOW, -1)
         _fill_matrix(work, damping, newton)
         negative = _solve(work, bounds)
-        if total(negative * newton) > 0.0:  # a Newton step would head for a saddle
+        if anywhere(negative * newton * unsettled):  # a Newton step would head for a saddle
             _fill_matrix(work, damping, where(negative, 0.0, newton))
             _solve(work, bounds)
         promised = _take_step(work, damping)
-        if total(plan.settled_gain * error + 1e-17 < promised) == 0.0:
+        # A cycle whose lanes have all settled stays as it is while the other goes on.
+        unsettled = where(unsettled, total(plan.settled_gain * error + 1e-17 < promised), 0.0)
+        if not anywhere(unsettled):
             break
     for lane in range(len(solutions)):
         for i in range(9):
             solutions[lane, i] = work[_NOW + i, lane]
         solutions[lane, _ERROR] = work[_SUMS + _SQUARES, lane]
+    return not anywhere(unsettled)
 
 
 @kernel
-def _fill_grids(cycle: Floats, coarse: Grid, fine: Grid) -> None:
-    """Lay a cycle out for the solver: means of equal stretches in all lanes, and every point."""
-    points, stretches = len(cycle), len(coarse[0])
-    for row in range(stretches):
-        first, stop = row * points // stretches, (row + 1) * points // stretches
-        area = 0.0
-        for point in range(first, stop):
-            area += cycle[point]
-            fine[1][point // LANES, point % LANES] = cycle[point]
-        store(coarse[0], row, spread((first + stop + 1) / 2, coarse[0]))
-        store(coarse[1], row, spread(area / (stop - first), coarse[1]))
+def _fill_fine(cycle: Floats, fine: Grid) -> None:
+    values = fine.values.reshape(-1)
+    for point in range(len(cycle)):
+        values[point] = cycle[point]
 
 
 @kernel
-def _place_starts(starts: Floats, coarse: Grid, solutions: Floats, work: Floats) -> None:
-    """Give each wave of each start the centre, spread and size of its share of the area."""
-    positions, values = coarse
-    whole = 0.0
+def _fill_nodes(cycle: Floats, fine: Grid, basis: Floats, nodes: Grid) -> None:
+    """Three rows for each stretch. The last row takes the points left over, and the rest."""
+    length, values = len(basis) // 3, nodes.values
+    for stretch in range(_STRETCHES):
+        first = second = third = spread(0.0, values)
+        for point in range(length):
+            value = cycle[np.uint64(stretch * length + point)]
+            first = first + value * load(basis, 3 * point)
+            second = second + value * load(basis, 3 * point + 1)
+            third = third + value * load(basis, 3 * point + 2)
+        store(values, 3 * stretch, (first, second, third))
+    for lane in range(len(cycle) % _STRETCHES):
+        values[-1, lane] = cycle[_STRETCHES * length + lane]
+    values[-1, -1] = 0.0
+    values[-1, -1] = math.sqrt(max(_sum_of_squares(fine.values) - _sum_of_squares(values), 0.0))
+
+
+@kernel
+def _sum_of_squares(values: Floats) -> float:
+    squares = spread(0.0, values)
     for row in range(len(values)):
-        whole += abs(values[row, 0])
-    for group in range(len(solutions) // LANES):
+        squares = squares + load(values, row) * load(values, row)
+    summed: float = first_lane(total(squares))
+    return summed
+
+
+@kernel
+def _fill_coarse(cycle: Floats, side: int, coarse: Grid, areas: Floats) -> None:
+    """Put the means of equal stretches, and the area up to each, in one cycle's lanes."""
+    positions, values, _ = coarse
+    first, area = 0, 0.0
+    for row in range(len(values)):
+        stop = (row + 1) * len(cycle) // len(values)
+        summed = 0.0
+        for point in range(np.uint64(first), np.uint64(stop)):  # unsigned indices need no check
+            summed += cycle[point]
+        mean = np.float32(summed / (stop - first))
+        area += np.float64(abs(mean))
+        store(positions, row, spread((first + stop + 1) / 2, positions))
+        for start in range(LANES):
+            values[row, _PAIR * start + side], areas[row, _PAIR * start + side] = mean, area
+        first = stop
+
+
+@kernel
+def _place_starts(
+    starts: Floats, positions: Floats, areas: Floats, solutions: Floats, work: Floats
+) -> None:
+    """Give each wave of each start the centre, spread and size of its share of the area."""
+    whole, spacing = load(areas, len(areas) - 1), positions[1, 0] - positions[0, 0]
+    for group in range(len(starts) // 9):
         for wave in range(3):
             shares = 9 * group + 3 * wave
             low, high = load(starts, shares) * whole, load(starts, shares + 1) * whole
             area = moment = second_moment = spread(0.0, work)
-            passed, reached = 0.0, low
-            for row in range(len(values)):
-                passed += abs(values[row, 0])
-                before, reached = reached, clip(passed, low, high)
+            reached = low
+            for row in range(len(areas)):
+                before, reached = reached, clip(load(areas, row), low, high)
                 part, position = reached - before, load(positions, row)
                 area = area + part
                 moment = moment + part * position
@@ -287,9 +399,8 @@ def _place_starts(starts: Floats, coarse: Grid, solutions: Floats, work: Floats)
             centre = moment / area
             variance = clip(second_moment / area - centre * centre, 0.0, _FAR)
             store(work, _SCRATCH, (area, centre, variance))
-            spacing = positions[1, 0] - positions[0, 0]
-            for lane in range(LANES):
-                start = group * LANES + lane
+            for lane in range(_PAIR * LANES):
+                start = group * _PAIR * LANES + lane
                 # Wider than 2 SD, since the waves overlap where their stretches do not.
                 width = 2.8 * math.sqrt(work[_SCRATCH + 2, lane] + spacing * spacing / 6)
                 size = starts[shares + 2, lane] * work[_SCRATCH, lane] * spacing
@@ -299,71 +410,80 @@ def _place_starts(starts: Floats, coarse: Grid, solutions: Floats, work: Floats)
 
 
 @kernel
-def _order_waves(solution: Floats) -> None:
-    for wave in (0, 1, 0):
-        if solution[6 + wave] > solution[7 + wave]:
-            for i in range(wave, 9, 3):
-                solution[i], solution[i + 1] = solution[i + 1], solution[i]
+def _order_waves(solutions: Floats) -> None:
+    for row in range(len(solutions)):
+        for wave in (0, 1, 0):
+            if solutions[row, 6 + wave] > solutions[row, 7 + wave]:
+                for i in range(wave, 9, 3):
+                    solutions[row, i], solutions[row, i + 1] = (
+                        solutions[row, i + 1],
+                        solutions[row, i],
+                    )
 
 
 @kernel
 def _bring_best_forward(solutions: Floats) -> None:
-    """Order each solution's waves, swap the best into the first row, and rule out its doubles."""
-    best = 0
-    for row in range(len(solutions)):
-        _order_waves(solutions[row])
-        if solutions[row, _ERROR] < solutions[best, _ERROR]:
-            best = row
+    """Swap the first row with the best of its cycle, and rule out the doubles of that one."""
+    best, least = 0, solutions[0, _ERROR]
+    for row in range(_PAIR, len(solutions), _PAIR):
+        if solutions[row, _ERROR] < least:
+            best, least = row, solutions[row, _ERROR]
     for i in range(10):
         solutions[0, i], solutions[best, i] = solutions[best, i], solutions[0, i]
-    for row in range(1, len(solutions)):
+    for row in range(_PAIR, len(solutions), _PAIR):
         differs = False
         for i in range(3, 9):
             differs |= abs(solutions[row, i] - solutions[0, i]) > 0.07 * solutions[0, 3 + i % 3]
-        if not differs:
-            solutions[row, _ERROR] += _FAR
+        solutions[row, _ERROR] += 0.0 if differs else _FAR
+
+
+@inlined
+def _search(solutions: Floats, coarse: Grid, bounds: Floats, pull: Floats, work: Floats) -> None:
+    """Follow the starts of two cycles, and leave the best eight of each in the first rows."""
+    lanes = _PAIR * LANES
+    for first in range(0, len(solutions), lanes):
+        _descend(solutions[first : first + lanes], coarse, bounds, pull, _SCOUT, work)
+    _order_waves(solutions)
+    for row in range(lanes):
+        _bring_best_forward(solutions[row:])
+    _descend(solutions[:lanes], coarse, bounds, pull, _PURSUE, work)
+    _order_waves(solutions[:lanes])
 
 
 @kernel
-def _absolute_error(solution: Floats, fine: Grid) -> float:
-    errors = spread(0.0, fine[0])
-    for row in range(len(fine[0])):
-        residual = load(fine[1], row)
-        for wave in range(3):
-            offset = (load(fine[0], row) - solution[6 + wave]) * (1.0 / solution[3 + wave])
-            residual = residual - solution[wave] * bell(clip(offset * offset, 0.0, _REACH))
-        errors = errors + where(residual, residual, 0.0 - residual)
-    summed: float = total(errors)
-    return summed
-
-
-@kernel
-def _search(
-    solutions: Floats,
-    coarse: Grid,
-    fine: Grid,
-    bounds: Floats,
-    pull: Floats,
-    coarse_work: Floats,
-    fine_work: Floats,
-) -> None:
-    """Follow the starts in `solutions`, and leave the best result in the first row."""
-    for row in range(len(solutions) if len(pull) else 0):
-        _order_waves(solutions[row])  # a pull tells the waves apart
-    for first in range(0, len(solutions), LANES):
-        _descend(solutions[first : first + LANES], coarse, bounds, pull, _SCOUT, coarse_work)
-    for rank in range(LANES):
-        _bring_best_forward(solutions[rank:])
-    _descend(solutions[:LANES], coarse, bounds, pull, _PURSUE, coarse_work)
-    rivals, limit = 0, math.inf
-    while rivals < LANES:
-        _bring_best_forward(solutions[rivals:LANES])
-        if solutions[rivals, _ERROR] > limit:
+def _rivals(found: Floats) -> Floats:
+    """The rows from the first to its cycle's last solution that is worth a polish, best first."""
+    row, limit = 0, math.inf
+    while row < len(found):
+        _bring_best_forward(found[row:])
+        if found[row, _ERROR] > limit:
             break
-        limit = min(limit, _RIVAL_RATIO * solutions[rivals, _ERROR] + _RIVAL_SLACK)
-        _descend(solutions[rivals : rivals + 1], fine, bounds, pull, _POLISH, fine_work)
-        rivals += 1
-    _bring_best_forward(solutions[:rivals])
+        limit = min(limit, _RIVAL_RATIO * found[row, _ERROR] + _RIVAL_SLACK)
+        row += _PAIR
+    return found[: row - _PAIR + 1]
+
+
+@kernel
+def _is_broad(solution: Floats, points: float) -> bool:
+    narrowest: float = min(solution[0, 3], solution[0, 4], solution[0, 5])
+    return narrowest > _NARROW * points
+
+
+@inlined
+def _polish(
+    rivals: Floats, fine: Grid, nodes: Grid, bounds: Floats, pull: Floats, work: Floats
+) -> None:
+    """Leave the best result in the first row. The nodes are tried where no close call is due."""
+    if len(nodes.values) and len(rivals) == 1 and _is_broad(rivals, bounds[1, 8]):
+        start = rivals.copy()
+        settled = _descend(rivals, nodes, bounds, pull, _POLISH_ON_NODES, work)
+        if settled and _is_broad(rivals, bounds[1, 8]):
+            return
+        for i in range(9):
+            rivals[0, i] = start[0, i]
+    for row in range(0, len(rivals), _PAIR):
+        _descend(rivals[row : row + 1], fine, bounds, pull, _POLISH, work)
+    _bring_best_forward(rivals)
 
 
 @kernel
@@ -371,69 +491,102 @@ def _fit_each(
     cycles: Floats,
     bounds: Floats,
     pulls: Floats,
-    search: bool,
     starts: Floats,
     coarse: Grid,
+    areas: Floats,
     fine: Grid,
+    nodes: Grid,
+    basis: Floats,
     solutions: Floats,
     coarse_work: Floats,
     fine_work: Floats,
     results: Floats,
 ) -> None:
     for index in range(len(cycles)):
-        _fill_grids(cycles[index], coarse, fine)
-        pull = pulls[index]
-        if search:
-            _place_starts(starts, coarse, solutions, coarse_work)
-            _search(solutions, coarse, fine, bounds, pull, coarse_work, fine_work)
-        else:
+        pull, side = pulls[index], index % _PAIR
+        if len(pull):
+            rivals = solutions[:1]
             for i in range(9):
-                solutions[0, i] = pull[0, i]
-            _descend(solutions[:1], fine, bounds, pull, _POLISH, fine_work)
-        for i in range(9 if len(pull) else 0):
-            solutions[0, _ERROR] -= bounds[1, 8] * pull[1, i] * (solutions[0, i] - pull[0, i]) ** 2
-        _order_waves(solutions[0])
-        for i in range(10):
-            results[index, i] = solutions[0, i]
-        results[index, 10] = _absolute_error(solutions[0], fine)
+                rivals[0, i] = pull[0, i]
+        else:
+            if side == 0:
+                for each in range(_PAIR):  # a last cycle without a partner takes both sides
+                    _fill_coarse(cycles[min(index + each, len(cycles) - 1)], each, coarse, areas)
+                _place_starts(starts, coarse.positions, areas, solutions, coarse_work)
+                _search(solutions, coarse, bounds, pull, coarse_work)
+            rivals = _rivals(solutions[side : _PAIR * LANES])
+        _fill_fine(cycles[index], fine)
+        if len(basis):
+            _fill_nodes(cycles[index], fine, basis, nodes)
+        _polish(rivals, fine, nodes, bounds, pull, fine_work)
+        best = rivals[:1]
+        _order_waves(best)
+        _set_trial(fine_work, best)
+        squares, sizes = _errors(fine_work, fine)
+        for i in range(9):
+            results[index, i] = best[0, i]
+        results[index, 9] = first_lane(total(squares))
+        results[index, 10] = first_lane(total(sizes))
 
 
 def _rows(count: int, kind: type = np.float64) -> Floats:
-    """Zeros of shape (count, LANES), placed so that no row straddles two cache lines."""
-    memory: Floats = np.zeros((count + 1) * LANES, kind)
-    first = -memory.ctypes.data // memory.itemsize % LANES
-    return memory[first : first + count * LANES].reshape(count, LANES)
+    """Zeros of shape (count, lanes), placed so that no row straddles two cache lines."""
+    lanes = LANES if kind is np.float64 else _PAIR * LANES
+    memory: Floats = np.zeros((count + 1) * lanes, kind)
+    first = -memory.ctypes.data // memory.itemsize % lanes
+    return memory[first : first + count * lanes].reshape(count, lanes)
+
+
+def _grid(positions: Floats) -> Grid:
+    """In double precision, with weights of 1 and no values so far."""
+    grid = Grid(*(_rows(math.ceil(len(positions) / LANES)) for _ in Grid._fields))
+    grid.positions[:] = _FAR  # so that unused lanes add nothing to any sum
+    grid.positions.reshape(-1)[: len(positions)] = positions
+    grid.weights[:] = 1.0
+    return grid
+
+
+def _node_grid(points: int) -> tuple[Grid, Floats]:
+    """The nodes of a cycle and the rows of a stretch's basis. A short cycle has none."""
+    length = points // _STRETCHES
+    if length < 2 * _NODES:
+        return _grid(np.empty(0)), _rows(0)
+    nodes, basis = gauss_nodes(length, _NODES)
+    rows = _rows(basis.size // LANES)
+    rows[:] = basis.reshape(rows.shape)
+    positions = length * np.arange(_STRETCHES)[:, None] + nodes
+    left_over = np.arange(_STRETCHES * length, points) + 1
+    grid = _grid(np.concatenate([positions.ravel(), left_over, [_FAR]]))
+    grid.weights[:-1] = np.tile(basis.sum(axis=0), _STRETCHES).reshape(-1, LANES)
+    grid.weights[-1, -1] = 0.0  # the lane of the rest
+    return grid, rows
 
 
 # For each group of eight starts, nine rows: the three fields of each of its three waves.
 _START_ROWS: Any = (
     np.array(STARTS, np.float32).reshape(-1, LANES, 9).swapaxes(1, 2).reshape(-1, LANES)
-)
+).repeat(_PAIR, axis=1)
 
 
-def fit(
-    cycles: Floats, bounds: Floats, pulls: Floats | None = None, *, search: bool = True
-) -> Floats:
+def fit(cycles: Floats, bounds: Floats, pulls: Floats | None = None) -> Floats:
     """For each finite cycle: nine parameters, and the sums of squared and of absolute errors.
 
     `bounds` has shape (2, 9): the lowest and the highest value of each parameter. `pulls` has
-    one pull for each cycle. Without `search`, a cycle only descends from where it is pulled to.
+    one pull for each cycle. There is then no search: a cycle descends from where it is pulled to.
     """
     points = cycles.shape[1]
-    coarse_rows, fine_rows = min(points, _COARSE_POINTS), math.ceil(points / LANES)
-    positions = _rows(fine_rows)
-    positions[-1] = _FAR  # so that unused lanes add nothing to any sum
-    positions.reshape(-1)[:points] = np.arange(1, points + 1)
+    coarse_rows = min(points, _COARSE_POINTS)
     results = np.empty((len(cycles), 11))
     _fit_each(
         np.require(cycles, np.float64, ["C", "W", "A"]),  # any other kind would compile anew
         bounds,
         np.empty((len(cycles), 0, 9)) if pulls is None else np.array(pulls, np.float64, order="C"),
-        search,
         _START_ROWS,
-        (_rows(coarse_rows, np.float32), _rows(coarse_rows, np.float32)),
-        (positions, _rows(fine_rows)),
-        np.empty((len(STARTS), 10)),
+        Grid(*(_rows(coarse_rows, np.float32) for _ in Grid._fields)),
+        _rows(coarse_rows, np.float32),
+        _grid(np.arange(1.0, points + 1)),
+        *_node_grid(points),
+        np.empty((_PAIR * len(STARTS), 10)),
         _rows(_WORK_ROWS, np.float32),
         _rows(_WORK_ROWS),
         results,

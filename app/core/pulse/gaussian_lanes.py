@@ -1,4 +1,4 @@
-"""Eight numbers that compiled code treats as one, for the Gaussian fit.
+"""Eight doubles or sixteen singles that compiled code treats as one, for the Gaussian fit.
 
 numba does not turn the fit's loops into vector instructions by itself. A `Lanes` value is an LLVM
 vector, which becomes AVX, SSE or NEON instructions on whichever processor runs it. Arithmetic works
@@ -20,16 +20,17 @@ from numba import extending, types
 from numba.core import cgutils
 
 LANES = 8
+"""In double precision. Single precision has two sets of as many, in the even and the odd lanes."""
 
 # numba's extension interface carries no type annotations.
 _numba: Any = extending
 _emitting: Any = cgutils
 _FUSE = ("contract",)  # allows fused multiply-add, but no reordering
-_REGISTER_BITS = 256
+_BITS = 64 * LANES
 
 
 class Lanes(types.Type):
-    """The numba type of eight float32 or eight float64 values."""
+    """The numba type of sixteen float32 or eight float64 values."""
 
     def __init__(self, number: Any) -> None:
         super().__init__(f"Lanes({number})")
@@ -37,7 +38,8 @@ class Lanes(types.Type):
 
 
 def _vector_type(kind: Lanes) -> Any:
-    return ir.VectorType(ir.DoubleType() if kind.number == types.float64 else ir.FloatType(), LANES)
+    number = ir.DoubleType() if kind.number == types.float64 else ir.FloatType()
+    return ir.VectorType(number, _BITS // kind.number.bitwidth)
 
 
 _numba.register_model(Lanes)(
@@ -52,7 +54,12 @@ def _shared(*kinds: Any) -> Lanes | None:
 
 
 def _constant(like: Any, value: float) -> Any:
-    return ir.Constant(like.type, [value] * LANES)
+    return ir.Constant(like.type, [value] * like.type.count)
+
+
+def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    order = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes)
+    return builder.shuffle_vector(vector, vector, order)
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, wanted: Lanes) -> Any:
@@ -60,10 +67,9 @@ def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, wanted: Lanes) 
     if kind == wanted:
         return value
     number = context.cast(builder, value, kind, wanted.number)
-    vector = ir.Constant(_vector_type(wanted), [0.0] * LANES)
-    for lane in range(LANES):
-        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
-    return vector
+    empty = ir.Constant(_vector_type(wanted), None)
+    vector = builder.insert_element(empty, number, ir.IntType(32)(0))
+    return _shuffled(builder, vector, [0] * vector.type.count)
 
 
 def _lanewise(emit: Callable[..., Any]) -> Any:
@@ -114,7 +120,7 @@ def _row(builder: Any, first: Any, index: int) -> Any:
 
 @_intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
-    """A row of an array of shape (rows, LANES)."""
+    """A row of an array of shape (rows, lanes)."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=4)
@@ -124,7 +130,7 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 @_intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
-    """Write lanes to a row of an array of shape (rows, LANES), or a tuple of them from there on."""
+    """Write lanes to a row of an array of shape (rows, lanes), or a tuple of them from there on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         first = _address(context, builder, signature, values)
@@ -174,17 +180,36 @@ def clip(_: Any, value: Any, low: Any, high: Any) -> Any:
 
 @_intrinsic
 def total(_: Any, value: Any) -> Any:
-    """The sum of the lanes, always taken in the same order."""
+    """In each lane the sum of its set of eight, always taken in the same order."""
 
+    def emit(builder: Any, vector: Any) -> Any:
+        count = vector.type.count
+        for distance in (count // 2, count // 4, count // 8):
+            partners = [lane ^ distance for lane in range(count)]
+            vector = builder.fadd(vector, _shuffled(builder, vector, partners))
+        return vector
+
+    return value(value), _lanewise(emit)
+
+
+@_intrinsic
+def first_lane(_: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        (vector,) = values
-        for distance in (4, 2, 1):
-            partners = [lane ^ distance for lane in range(LANES)]
-            order = ir.Constant(ir.VectorType(ir.IntType(32), LANES), partners)
-            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, order))
-        return builder.extract_element(vector, ir.IntType(32)(0))
+        return builder.extract_element(values[0], ir.IntType(32)(0))
 
     return value.number(value), emit
+
+
+@_intrinsic
+def anywhere(_: Any, condition: Any) -> Any:
+    """Whether any lane is above 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        above = _less(builder, _constant(values[0], 0.0), values[0])
+        bits = builder.bitcast(above, ir.IntType(above.type.count))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(condition), emit
 
 
 @_intrinsic
@@ -192,7 +217,7 @@ def bell(_: Any, square: Any) -> Any:
     """exp(-2 square) for a square from 0 to 40, to a relative error of 3e-10 (float32: 1e-5)."""
     width = square.number.bitwidth
     digits, orders = (52, 9) if width == 64 else (23, 6)
-    integers = ir.VectorType(ir.IntType(width), LANES)
+    integers = ir.VectorType(ir.IntType(width), _BITS // width)
 
     def emit(builder: Any, vector: Any) -> Any:
         power = builder.fmul(vector, _constant(vector, -2 / math.log(2)))
@@ -205,7 +230,7 @@ def bell(_: Any, square: Any) -> Any:
         for term in reversed(terms):
             series = builder.fadd(builder.fmul(series, fraction, flags=_FUSE), term, flags=_FUSE)
         exponent = builder.shl(
-            builder.bitcast(rounded, integers), ir.Constant(integers, [digits] * LANES)
+            builder.bitcast(rounded, integers), ir.Constant(integers, [digits] * integers.count)
         )
         scaled = builder.add(builder.bitcast(series, integers), exponent)
         return builder.bitcast(scaled, vector.type)
@@ -214,11 +239,12 @@ def bell(_: Any, square: Any) -> Any:
 
 
 def _pairs(these: range, those: range) -> list[tuple[int, int]]:
-    return [(i, j) for i in these for j in those if j <= i]
+    return [(i, j) for j in those for i in these if j <= i]
 
 
 _A, _B, _C = range(4), range(4, 7), range(7, 10)
-# No more sums at a time than sixteen registers can hold beside their terms.
+# No more sums at a time than sixteen registers can hold beside their terms: the three of one side
+# stay there while those of the other pass through.
 _TILES = (
     *(_pairs(*sides) for sides in ((_A, _A), (_B, _A), (_C, _A), (_C, _B))),
     _pairs(_B, _B) + _pairs(_C, _C),
@@ -226,15 +252,18 @@ _TILES = (
 
 
 @_intrinsic
-def add_products(_: Any, array: Any, sums_row: Any, terms_row: Any, count: Any) -> Any:
+def add_products(_: Any, array: Any, sums_row: Any, terms_row: Any, count: Any, anew: Any) -> Any:
     """Add up the products of `count` groups of ten terms, which follow each other from `terms_row`.
 
-    term[i] * term[j] is added to the row `sums_row` + i (i + 1) / 2 + j, for each j <= i.
+    term[i] * term[j] is added to the row `sums_row` + i (i + 1) / 2 + j, for each j <= i. With
+    `anew`, the sums start from 0.
     """
-    pieces = LANES * array.dtype.bitwidth // _REGISTER_BITS
-    register = ir.VectorType(_vector_type(Lanes(array.dtype)).element, LANES // pieces)
+    lanes = _vector_type(Lanes(array.dtype))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        # Without AVX-512 a row takes two registers, so its halves take turns. No digit changes.
+        pieces = 1 if "+avx512f" in context.codegen().magic_tuple()[2] else 2
+        register = ir.VectorType(lanes.element, lanes.count // pieces)
         sums, terms = (
             builder.bitcast(
                 _address(context, builder, signature, (values[0], row)), register.as_pointer()
@@ -243,20 +272,23 @@ def add_products(_: Any, array: Any, sums_row: Any, terms_row: Any, count: Any) 
         )
         for tile, piece in product(_TILES, range(pieces)):
             places = [_row(builder, sums, (i * (i + 1) // 2 + j) * pieces + piece) for i, j in tile]
+            starts = (builder.load(place, align=4) for place in places)
             running = [
-                _emitting.alloca_once_value(builder, builder.load(place, align=4))
-                for place in places
+                _emitting.alloca_once_value(builder, builder.select(values[4], register(None), old))
+                for old in starts
             ]
             with _emitting.for_range(builder, values[3]) as loop:
                 group = builder.gep(terms, [builder.mul(loop.index, loop.index.type(10 * pieces))])
-                term = [
-                    builder.load(_row(builder, group, i * pieces + piece), align=4)
-                    for i in range(10)
-                ]
-                for slot, (i, j) in zip(running, tile, strict=True):
-                    added = builder.fmul(term[i], term[j], flags=_FUSE)
+                term = {}
+                for slot, pair in zip(running, tile, strict=True):
+                    for i in pair:
+                        if i not in term:
+                            term[i] = builder.load(
+                                _row(builder, group, i * pieces + piece), align=4
+                            )
+                    added = builder.fmul(*(term[i] for i in pair), flags=_FUSE)
                     builder.store(builder.fadd(builder.load(slot), added, flags=_FUSE), slot)
             for slot, place in zip(running, places, strict=True):
                 builder.store(builder.load(slot), place, align=4)
 
-    return types.void(array, types.intp, types.intp, types.intp), emit
+    return types.void(array, types.intp, types.intp, types.intp, types.boolean), emit

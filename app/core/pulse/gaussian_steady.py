@@ -56,15 +56,15 @@ def fit_steadily(cycles: Floats, around: Ints, rows: slice, bounds: Floats) -> F
     # The better three waves can fit the mean, the less it is pulled: not at all if exactly.
     few_bounds = _in_points(_in_shares(bounds, points), few)
     trial_pulls = _pulls(typical, _TRIAL_PULL / _BETWEEN_PEOPLE, few)
-    error = np.sqrt(np.abs(fit(means, few_bounds, trial_pulls, search=False)[:, 9:10]) / few)
+    error = np.sqrt(np.abs(fit(means, few_bounds, trial_pulls)[:, 9:10]) / few)
     strength = np.minimum(_PULL_PER_ERROR * error, _STRONGEST_PULL)
-    shared = fit(means, few_bounds, _pulls(typical, strength / _BETWEEN_PEOPLE, few), search=False)
+    shared = fit(means, few_bounds, _pulls(typical, strength / _BETWEEN_PEOPLE, few))
 
     alone = np.arange(len(cycles))[rows, None] + np.arange(2)
     own = stretch_typical(mean_cycles(cycles, alone, few), _TYPICAL)
     aims = _in_shares(shared[shared_by, :9], few) * (own / typical[shared_by]) ** _FOLLOWED
     pulls = _pulls(aims, _CYCLE_PULL / _BETWEEN_CYCLES, points)
-    return fit(cycles[rows], bounds, pulls, search=False)
+    return fit(cycles[rows], bounds, pulls)
 
 
 _IS_LENGTH, _IS_POSITION = np.repeat([[0, 1, 1], [0, 0, 1]], 3, axis=1)
