@@ -6,6 +6,7 @@ from itertools import pairwise
 from statistics import median
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..model.arrays import Floats
 
@@ -45,13 +46,14 @@ def _in_stretch(foot_s: Floats, end_s: Floats, amplitude: Floats) -> tuple[list[
     level = np.median([padded[:-2], amplitude, padded[2:]], axis=0)
     drops, baseline = list[Drop](), np.full(len(level), np.nan)
     recent: deque[float] = deque(maxlen=_BASELINE)
+    ahead = np.r_[level, np.full(_LEAST_DROPPED - 1, np.nan)]
+    highest = sliding_window_view(ahead, _LEAST_DROPPED).max(axis=1)
     at = free = 0
     while at < len(level):
         if len(recent) >= _LEAST_BASELINE:
             baseline[at] = median(recent)
         base = baseline[at]
-        deep = level[at : at + _LEAST_DROPPED] <= _DROPPED * base
-        if deep.sum() < _LEAST_DROPPED:
+        if not highest[at] <= _DROPPED * base:  # also without a baseline, or too near the end
             recent.append(float(level[at]))
             at += 1
             continue
