@@ -40,7 +40,8 @@ if __name__ == "__main__":
     locale.setlocale(locale.LC_ALL, "")
     warnings.filterwarnings("ignore", category=EncodingWarning)
     warnings.filterwarnings("error", category=EncodingWarning, module=r"pulsewake\b")
-    os.replace, os.unlink = only_if_closed(os.replace), only_if_closed(os.unlink)
+    if sys.platform != "win32":  # which refuses by itself
+        os.replace, os.unlink = only_if_closed(os.replace), only_if_closed(os.unlink)
     file = Path(sys.argv[1])
     outcomes = {name: outcome(line) for name, line in json.loads(file.read_bytes()).items()}
     file.write_text(json.dumps([locale.localeconv()["decimal_point"], outcomes]), encoding="ascii")
