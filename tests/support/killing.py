@@ -151,7 +151,7 @@ def edit_for_ever(recording, seed, work):
         save(review)
 
     def tell_saved():
-        if window.status.saved.text() == "Saved":
+        if window.status.saved.text == "Saved":
             seen = document.review
             if dialog:
                 boxes = {name: getattr(dialog, name) for name in ("comments", "interpretation")}

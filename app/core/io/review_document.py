@@ -9,7 +9,15 @@ from pathlib import Path
 
 from ..errors import FileError
 from ..model.review import LogEntry, Review
-from .stored import NewerFormat, decode_document, document_text, encode, parse_versioned, read_bytes
+from .stored import (
+    Lines,
+    NewerFormat,
+    decode_document,
+    document_text,
+    encode,
+    parse_versioned,
+    read_bytes,
+)
 
 VERSION = 2
 _PIECE_BYTES = 2**16
@@ -50,9 +58,9 @@ class ReviewDocument:
     def text(self) -> bytes:
         return b"".join(self.pieces(LogText().of(self.log, len(self.log))))
 
-    def pieces(self, log: Sequence[bytes]) -> list[bytes]:
+    def pieces(self, log: Sequence[bytes], lines: Lines | None = None) -> list[bytes]:
         """The text, with `log` from a `LogText` in place of its own."""
-        content = encode(replace(self, log=(), version=VERSION))
+        content = encode(replace(self, log=(), version=VERSION), lines)
         content = {k: value for k, value in content.items() if value is not None and k != "log"}
         head = _utf8(document_text("review", VERSION, content).removesuffix("\n}\n"))
         return [head + b',\n  "log": [', *log, b"\n  ]\n}\n" if log else b"]\n}\n"]

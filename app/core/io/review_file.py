@@ -24,7 +24,7 @@ from .review_document import (
     with_files,
 )
 from .review_places import backup_place, beside, copies_of, free_name, left_behind, spare_place
-from .stored import read_bytes
+from .stored import Lines, read_bytes
 
 _LONG_BYTES = 250_000
 
@@ -69,7 +69,7 @@ class ReviewFile:
         self._identity = Identity(recording.path.name, recording.samples.fingerprint())
         self._repaired = any(isinstance(notice, Repair) for notice in recording.notices)
         self._known: _Text | None = None
-        self._log_text = LogText()
+        self._log_text, self._lines = LogText(), Lines()
         self._log_pieces: list[bytes] = []
         """Of the save that is under way."""
         self._passed_over: bytes | None = None
@@ -173,7 +173,8 @@ class ReviewFile:
         )
 
     def _write(self, path: Path, document: ReviewDocument, expected: _Text | None) -> None:
-        pieces = document.pieces(self._log_pieces)
+        self._lines.begin()
+        pieces = document.pieces(self._log_pieces, self._lines)
         # A folder that has gone with its drive is not made anew: the drive would hide it later.
         first = self._recording_is_there and not (self.exists and path == self.path)
         make_folder = first or path.parent == spare_place(self._identity).parent

@@ -6,7 +6,7 @@ import math
 import types
 import typing
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from enum import Enum
 from functools import cache
@@ -21,14 +21,40 @@ from . import limits
 from .stored_proposals import StoredProposals
 
 T = TypeVar("T")
+_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 class NewerFormat(FileError):
     """A later release wrote the file. It must be neither read in part nor overwritten."""
 
 
-def encode(value: object) -> Any:
-    """Dataclasses, tuples, enums and paths as JSON's own types."""
+class _Line(str):
+    """An item of a list, as it stands in the file."""
+
+
+class Lines:
+    """Keeps the text of list items from one save to the next. They must be immutable."""
+
+    def __init__(self) -> None:
+        self._now: dict[int, tuple[object, _Line]] = {}
+        """By identity, with the item so that no other can take its place."""
+        self._before = self._now
+
+    def begin(self) -> None:
+        """What the save that follows does not hold is forgotten."""
+        self._before, self._now = self._now, {}
+
+    def of(self, items: Sequence[object]) -> list[_Line]:
+        known = [self._before.get(id(item)) or (item, _Line(_line(encode(item)))) for item in items]
+        self._now.update(zip(map(id, items), known, strict=True))
+        return [line for _, line in known]
+
+
+def encode(value: object, lines: Lines | None = None) -> Any:
+    """Dataclasses, tuples, enums and paths as JSON's own types.
+
+    With `lines`, the result is fit only for `document_text`.
+    """
     if isinstance(value, Enum):
         return value.value
     if isinstance(value, Notice):
@@ -40,14 +66,13 @@ def encode(value: object) -> Any:
     if isinstance(value, Mapping):
         return {key: encode(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
+        if lines and value and dataclasses.is_dataclass(value[0]):
+            return lines.of(value)
         return [encode(item) for item in value]
     if isinstance(value, Proposals):
-        # Every save holds them, and they never change.
-        if "_stored" not in vars(value):
-            vars(value)["_stored"] = encode(StoredProposals.of(value))
-        return vars(value)["_stored"]
+        return encode(StoredProposals.of(value))
     kind: type = type(value)
-    return {name: encode(getattr(value, name)) for name in _hints(kind)}
+    return {name: encode(getattr(value, name), lines) for name in _hints(kind)}
 
 
 def decode(kind: type[T], data: object) -> T:
@@ -105,17 +130,15 @@ def _decode_fields(kind: type, data: dict[str, Any], where: str) -> Any:
 def document_text(name: str, version: int, content: Mapping[str, Any]) -> str:
     """Readable JSON: a line for each key, and for each item of a list."""
 
-    def line(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
     def block(value: object, indent: str) -> str:
         inner = indent + "  "
         if isinstance(value, dict) and value:
-            lines = (f"{inner}{line(key)}: {block(item, inner)}" for key, item in value.items())
+            lines = (f"{inner}{_line(key)}: {block(item, inner)}" for key, item in value.items())
             return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-        if isinstance(value, list) and value and isinstance(value[0], dict | list):
-            return "[\n" + ",\n".join(inner + line(item) for item in value) + f"\n{indent}]"
-        return line(value)
+        if isinstance(value, list) and value and isinstance(value[0], dict | list | _Line):
+            items = value if isinstance(value[0], _Line) else map(_line, value)
+            return f"[\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}]"
+        return _line(value)
 
     return block({"format": f"pulsewake-{name}", "version": version, **content}, "") + "\n"
 

@@ -44,6 +44,13 @@ class Timeline:
         self.duration_s = duration_s
         self._spans: dict[frozenset[EventKind], Floats] = {}
 
+    def revised(self, scoring: Scoring) -> "Timeline":
+        """It takes over what is known of the events, if they are the same."""
+        timeline = Timeline(scoring, self.duration_s)
+        if scoring.events is self.scoring.events:
+            timeline.event_times, timeline.event_kinds = self.event_times, self.event_kinds
+        return timeline
+
     @cached_property
     def bouts(self) -> tuple[Floats, Ints]:
         """The n + 1 edges and n stage codes that tile the recording; neighbours differ."""

@@ -44,6 +44,9 @@ class Night:
         night = Night(self.source, imported, review)
         if same and review.edits == self.review.edits:
             night.__dict__["timeline"] = self.timeline
+        elif same and "timeline" in self.__dict__:
+            scoring = revise(imported, review.edits, (self.review.edits, self.scoring))
+            night.__dict__["timeline"] = self.timeline.revised(scoring)
         mine, theirs = ((r.derivations, r.roles, r.segments[:1]) for r in (self.review, review))
         if mine == theirs:
             known = self.__dict__.copy()  # a worker thread may be adding to it

@@ -26,8 +26,13 @@ OBSERVED = (*_LIGHTS, EventKind.POSITION)
 """What is recorded rather than judged, and so stays in a blind review."""
 
 
-def revise(imported: Scoring, edits: ScoringEdits) -> Scoring:
-    """The scoring that every result uses. Its epochs lie where the imported ones do."""
+def revise(
+    imported: Scoring, edits: ScoringEdits, earlier: tuple[ScoringEdits, Scoring] | None = None
+) -> Scoring:
+    """The scoring that every result uses. Its epochs lie where the imported ones do.
+
+    What `earlier` edits made of the same import lends its events, if those are unchanged.
+    """
     if edits == ScoringEdits():
         return imported
     base = _blinded(imported) if edits.blind else imported
@@ -55,14 +60,24 @@ def revise(imported: Scoring, edits: ScoringEdits) -> Scoring:
             "There is no AHI until breathing is marked as scored. When the whole night is done, "
             "tick Score > Breathing is scored.",
         )
+    if earlier and _same_events(earlier[0], edits):
+        events = earlier[1].events
+    else:
+        events = tuple(sorted([*edits.added_events, *kept], key=_FIELDS))
     return replace(
         imported,
         stages=stages,
-        events=tuple(sorted([*edits.added_events, *kept], key=_FIELDS)),
+        events=events,
         events_scored=scored,
         breathing_origin=(base if edits.events_scored is None else edits).breathing_origin,
         notices=tuple(notices),
     )
+
+
+def _same_events(old: ScoringEdits, new: ScoringEdits) -> bool:
+    """By identity, as equal events can differ in origin. Without edits they are not sorted."""
+    same = old.added_events is new.added_events and old.removed_events is new.removed_events
+    return same and old.blind == new.blind and old != ScoringEdits()
 
 
 def set_stage(review: Review, span: Span, stage: Stage) -> Review:

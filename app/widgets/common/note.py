@@ -13,10 +13,11 @@ from .theme import theme
 class Note(QWidget):
     """What does not fit is cut short; the tool tip has it all."""
 
-    def __init__(self, lines: int = 1) -> None:
+    def __init__(self, lines: int = 1, *, small: bool = True) -> None:
         super().__init__()
         self.text, self._tone, self._lines = "", "text", lines
-        self.setFont(small_font(self))
+        if small:
+            self.setFont(small_font(self))
         self.setFixedHeight(lines * self.fontMetrics().height() + 2)
 
     def set_text(self, text: str, tone: str = "text") -> None:

@@ -64,10 +64,12 @@ class Tasks(QObject):
         """
         self.drop(name)
         task = self.running[name] = Task(name, title, done, failed, cancelled)
-        thread = threading.Thread(target=self._run, args=(task, work), name=name, daemon=True)
 
         def begin() -> None:
             if not task.stop.is_set():
+                thread = threading.Thread(
+                    target=self._run, args=(task, work), name=name, daemon=True
+                )
                 self._threads = [*(t for t in self._threads if t.is_alive()), thread]
                 thread.start()
 

@@ -4,8 +4,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton, QWidget
 
 from ...core.model.clock import clock_text
-from ..common.controls import label, set_tone, tip
+from ..common.controls import label, tip
 from ..common.layouts import hbox
+from ..common.note import Note
 from ..common.tasks import Tasks
 from ..state.document import Document
 from ..state.saver import SaveState
@@ -19,27 +20,25 @@ class StatusBar(QStatusBar):
     def __init__(self, document: Document, viewport: Viewport, tasks: Tasks) -> None:
         super().__init__(sizeGripEnabled=False)
         self._document, self._viewport = document, viewport
-        self.position, self.saved, self.remark = label(), label(), label()
-        # Fixed widths keep a page turn from laying out the whole window again.
-        metrics = self.fontMetrics()
-        place = "Epoch 8888 / 8888   unscored   88:88:88   "
-        self.position.setFixedSize(metrics.horizontalAdvance(place), metrics.height() + 6)
-        self.saved.setFixedSize(metrics.horizontalAdvance("NOT SAVED") + 16, metrics.height() + 6)
-        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.position, self.saved, self.remark = (Note(small=False) for _ in range(3))
+        # Unlike labels, these never have the whole window laid out again.
+        advance = self.fontMetrics().horizontalAdvance
+        self.position.setFixedWidth(advance("Epoch 8888 / 8888   unscored   88:88:88   "))
+        self.saved.setFixedWidth(advance("NOT SAVED") + 16)
+        self.setMinimumHeight(self.fontMetrics().height() + 11)
         progress = TaskProgress(tasks)
         self.cancel = progress.cancel
         for widget in (self.position, self.saved, self.remark, progress):
             self.addPermanentWidget(widget, int(widget is self.remark))
         self._fade = QTimer(self, singleShot=True, interval=_REMARK_MS)
-        self._fade.timeout.connect(self.remark.clear)
+        self._fade.timeout.connect(lambda: self.remark.set_text(""))
         viewport.moved.connect(self._show_position)
         document.scoring_changed.connect(self._show_position)
         document.saver.changed.connect(self._show_saved)
         document.blinding_changed.connect(self._show_saved)
 
     def show_message(self, text: str) -> None:
-        self.remark.setText(text)
-        self.remark.setToolTip(tip(text))
+        self.remark.set_text(text)
         self._fade.start()
 
     def _show_position(self) -> None:
@@ -48,14 +47,13 @@ class StatusBar(QStatusBar):
         stage = night.timeline.stage_at(sum(span) / 2)
         clock = clock_text(max(self._viewport.start_s, span[0], 0), night.start)
         text = f"Epoch {epoch + 1} / {night.timeline.epochs}   {stage}   {clock}"
-        self.position.setText(text if self._document.is_open else "")
+        self.position.set_text(text if self._document.is_open else "")
 
     def _show_saved(self) -> None:
         saver = self._document.saver
-        self.saved.setText(saver.state.value)
+        self.saved.set_text(saver.state.value, _TONES.get(saver.state, "faint"))
         where = str(saver.error or (saver.file.path if saver.file else ""))
         self.saved.setToolTip(tip(self._document.blinded(where)))
-        set_tone(self.saved, _TONES.get(saver.state, "faint"))
 
 
 class TaskProgress(QWidget):

@@ -13,7 +13,7 @@ from pulsewake.core.io.review_file import ForeignReview, ReviewConflict
 from pulsewake.core.io.stored import NewerFormat
 from pulsewake.core.model.recording import Role
 from pulsewake.core.model.review import Mark, Polarity, Review, RoleChoice, Segment
-from pulsewake.core.model.scoring import ScoringOptions, Stage
+from pulsewake.core.model.scoring import Event, EventKind, ScoringOptions, Stage
 from pulsewake.core.model.settings import Settings
 from pulsewake.core.night.night import open_night
 from support.disks import refuse_writing
@@ -295,3 +295,19 @@ def test_a_review_of_other_signals_is_refused(recording, saved):
 
     with pytest.raises(ForeignReview, match="other signal data"):
         open_night(recording)
+
+
+def test_each_save_of_a_series_writes_what_a_first_save_would(recording):
+    file, review = open_night(recording)[1], WORK
+    for step in range(30):
+        # The event of the step before is freed, and this one may get its place in memory.
+        event = Event(10.0, 1.0, EventKind.AROUSAL, origin=f"scorer {step}" * (step % 2))
+        edits = replace(review.edits, added_events=(event,))
+        review = replace(
+            review, edits=edits, rejected_cycles=(*review.rejected_cycles, Mark("Sine", step + 1.0))
+        )
+        file.save(review)
+        document = read_document(file.path)
+        assert document.review == review
+        assert document.review.edits.added_events[0].origin == event.origin
+        assert document.text() == file.path.read_bytes()

@@ -56,11 +56,11 @@ def test_a_full_disk_is_told_bars_closing_and_is_got_over(demo, demo_path, tmp_p
         demo.press("3")
         demo.settle()
         window.banner.show_message("other", "Something else.")
-        assert window.status.saved.text() == "NOT SAVED"
+        assert window.status.saved.text == "NOT SAVED"
         assert os.strerror(errno.ENOSPC) in window.banner.text()
         assert not window.close() and "not saved" in demo.dialog(QMessageBox).text()
         demo.dialog().reject()
-    qtbot.waitUntil(lambda: window.status.saved.text() == "Saved", timeout=60_000)
+    qtbot.waitUntil(lambda: window.status.saved.text == "Saved", timeout=60_000)
     assert window.banner.text() == "Something else."
     assert stored(demo_path) == demo.document.review and demo.document.review.edits.stages
 
@@ -85,7 +85,7 @@ def test_a_recording_that_goes_while_open_is_told_and_the_work_goes_on(demo, dem
     review, text = demo.settle().document.review, demo.window.banner.text()
     assert demo_path.name in text
     assert ("can no longer be read" if fate == "vanishes" else "changed or replaced") in text
-    assert demo.window.status.saved.text() == "Saved" and len(review.edits.stages) >= 2
+    assert demo.window.status.saved.text == "Saved" and len(review.edits.stages) >= 2
 
     demo_path.write_bytes(data)
     assert demo.run("close").open(demo_path).document.review == review

@@ -56,7 +56,7 @@ class NoticeButton(QToolButton):
         self.check = BackgroundResult(
             document, window.tasks, "plausibility", _check, inputs=lambda a: a.night
         )
-        self.setFixedHeight(window.status.position.height())
+        self.setFixedHeight(self.fontMetrics().height() + 6)
         self.clicked.connect(self.show_all)
         document.opened.connect(self._told.clear)
         for signal in (document.changed, self.check.changed):

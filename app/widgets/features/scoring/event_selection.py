@@ -53,6 +53,8 @@ class EventSelection(QObject):
 
     @property
     def on_page(self) -> bool:
+        if not self.indices:
+            return False
         start_s, end_s = self._night.timeline.event_times[self.indices].T
         first_s, last_s = self._viewport.span
         # Events outside the recording count as lying at its ends, where the page stops.

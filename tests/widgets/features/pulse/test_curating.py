@@ -42,7 +42,7 @@ def test_k_goes_through_the_undecided_stages_and_undo_leads_back(demo):
         demo.press("K")
         assert is_judgeable(demo)
     assert seen == ["W", "N2", "N3", "R"]
-    assert demo.window.status.remark.text().endswith("Every stage is decided.")
+    assert demo.window.status.remark.text.endswith("Every stage is decided.")
 
 
 def test_fit_and_hrv_show_one_time_unless_the_fit_is_pinned(demo):

@@ -78,7 +78,7 @@ def test_suggest_and_keep_walk_through_all_stages(demo):
         demo.press("K")
     assert [choice.origin for choice in demo.document.analysis.choices] == ["manual"] * 5
     demo.press("S")
-    assert "decided" in demo.window.status.remark.text()
+    assert "decided" in demo.window.status.remark.text
     assert demo.settle().document.saver.state is SaveState.SAVED
 
 

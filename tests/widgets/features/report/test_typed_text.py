@@ -56,10 +56,10 @@ def test_it_is_not_shown_as_saved_until_it_is_and_needs_no_pause(driver, tmp_pat
     old = ReportText(scorer="S" * 600, interpretation="From a script\r\n")
     document.edit("Write", replace(document.review, report=old))
     dialog = driver.run("report").dialog()
-    assert status.text() == "Saved"
+    assert status.text == "Saved"
     typist = QTimer(dialog, interval=50, timeout=lambda: QTest.keyClicks(dialog.comments, "a"))
     QTest.keyClicks(dialog.comments, "a")
-    assert status.text() == "Saving…"
+    assert status.text == "Saving…"
 
     typist.start()
     qtbot.waitUntil(lambda: bool(document.review.report.comments), timeout=60_000)
@@ -67,4 +67,4 @@ def test_it_is_not_shown_as_saved_until_it_is_and_needs_no_pause(driver, tmp_pat
     comments = dialog.comments.toPlainText()
     dialog.reject()
     driver.settle()
-    assert (status.text(), stored(path)) == ("Saved", replace(old, comments=comments))
+    assert (status.text, stored(path)) == ("Saved", replace(old, comments=comments))

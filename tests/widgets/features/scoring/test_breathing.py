@@ -144,11 +144,11 @@ def test_doubtful_events_are_made_with_a_warning(desk):
     desk.press("W", "2")
     remark = desk.window.status.remark
     desk.drag("Flow", 305, 312)
-    assert remark.text().endswith("Warning: under 10 s; in wake, so not counted.")
+    assert remark.text.endswith("Warning: under 10 s; in wake, so not counted.")
     desk.drag("Flow", 325, 360)  # it reaches into sleep
-    assert "Warning" not in remark.text()
+    assert "Warning" not in remark.text
     desk.drag("Thorax", 340, 358)
-    assert "Warning: overlaps the obstructive apnea at" in remark.text()
+    assert "Warning: overlaps the obstructive apnea at" in remark.text
     assert (len(events(desk)), desk.dialog()) == (3, None)
     assert len(desk.settle().panel("events").table.events.links.links) == 2
 

@@ -56,7 +56,7 @@ def test_every_page_length_scores_the_epochs_in_turn_to_the_last(hypnogram):
         driver.viewport.set_page(page_s)
         driver.press("Home", key, key, key)
         assert stages(driver, 0, 4) == f"N{key} N{key} N{key} W"
-        assert driver.window.status.position.text().startswith("Epoch 4 /")
+        assert driver.window.status.position.text.startswith("Epoch 4 /")
         driver.press("End", "Ctrl+Left", key, key, key)
         assert stages(driver, 57, 60) == f"R N{key} N{key}"
     assert driver.document.review.edits.stages[-1].end_s == 1800

@@ -21,7 +21,7 @@ def test_keys_page_and_zoom_in_step_with_the_epochs(demo):
     assert demo.viewport.span == (66, 96)
     demo.press("Left")
     assert demo.viewport.span == (30, 60)
-    assert demo.window.status.position.text().startswith("Epoch 2 / 60   W")
+    assert demo.window.status.position.text.startswith("Epoch 2 / 60   W")
     demo.press("-")
     assert demo.viewport.span == (30, 90)
     demo.press("+", "End", "Right")
