@@ -16,7 +16,7 @@ from ..io.own_files import CAPTION, NUMBERS
 from ..model.progress import Progress, no_progress
 from ..night.provenance import COLUMN
 from .frame import caption_of
-from .style import DOUBLE_COLUMN, FigureStyle, drawing, parse_width, usual_font_pt, without_glyph
+from .style import DOUBLE_COLUMN, FigureStyle, choose_embedding, drawing, parse_width, usual_font_pt
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -215,6 +215,7 @@ def picture(plot: Plot, style: FigureStyle, dpi: float) -> "Image":
 def _write_figure(plot: Plot, path: Path, kind: str, style: FigureStyle) -> None:
     if kind in _VECTOR_METADATA:
         with drawing(style):
+            choose_embedding([plot.figure])
             plot.figure.savefig(path, format=kind, dpi=style.dpi, metadata=_VECTOR_METADATA[kind])
     elif kind == "eps":
         _write_eps(plot.figure, path, style)
@@ -224,15 +225,10 @@ def _write_figure(plot: Plot, path: Path, kind: str, style: FigureStyle) -> None
 
 
 def _write_eps(figure: "Figure", path: Path, style: FigureStyle) -> None:
-    from matplotlib import rcParams
-    from matplotlib.text import Text
-
     from .eps import eps_bytes
 
     with drawing(style):
-        # The fonts for Chinese are often OpenType, which PostScript takes only as outlines.
-        if without_glyph("".join(t.get_text() for t in figure.findobj(Text)), fallback=False):
-            rcParams["ps.fonttype"] = 3
+        choose_embedding([figure])
         path.write_bytes(eps_bytes(figure, style.dpi))
 
 

@@ -4,7 +4,7 @@ import math
 import threading
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -208,6 +208,21 @@ def without_glyph(text: str, *, fallback: bool = True) -> str:
             font = get_font(findfont(FontProperties(family=[name])))
             rest = [c for c in rest if not font.get_char_index(ord(c))]
     return "".join(rest)
+
+
+def choose_embedding(figures: Iterable[Figure]) -> None:
+    """Call it inside `drawing`, before these are saved as PDF or EPS.
+
+    The fonts for Chinese are often OpenType. Matplotlib would embed one as if it were TrueType,
+    which a viewer may refuse, so text that needs one goes in as outlines.
+    """
+    from matplotlib import rcParams
+    from matplotlib.text import Text
+
+    written = "".join(text.get_text() for figure in figures for text in figure.findobj(Text))
+    if without_glyph(written, fallback=False):
+        # Both, as Matplotlib 3.11 divides a PDF's fonts by the setting for PostScript.
+        rcParams["pdf.fonttype"] = rcParams["ps.fonttype"] = 3
 
 
 def _settings(style: FigureStyle) -> dict[Any, Any]:

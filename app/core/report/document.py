@@ -11,7 +11,14 @@ from ...version import __version__
 from ..analysis.analysis import Analysis
 from ..errors import FileError
 from ..figures.page import FigurePage
-from ..figures.style import Figure, FigureStyle, drawing, new_figure, without_glyph
+from ..figures.style import (
+    Figure,
+    FigureStyle,
+    choose_embedding,
+    drawing,
+    new_figure,
+    without_glyph,
+)
 from ..io.atomic import replacing
 from ..model.progress import Progress, no_progress, progress_between
 from ..model.scoring import EventKind
@@ -54,7 +61,6 @@ def write_report(
     analysis: Analysis, path: Path, options: ReportOptions, *, progress: Progress = no_progress
 ) -> int:
     """Returns the number of pages."""
-    from matplotlib import rcParams
     from matplotlib.backends.backend_pdf import PdfPages
 
     check_target(path)
@@ -62,11 +68,7 @@ def write_report(
     # Without the time of writing, the same night gives the same bytes.
     metadata = {"Title": TITLE, "Creator": "Pulsewake", "CreationDate": None}
     with replacing(path) as scratch, drawing(style), PdfPages(scratch, metadata=metadata) as pdf:
-        # Matplotlib embeds an OpenType font as if it were TrueType, which a viewer may refuse.
-        # The fonts for Chinese are often such, so their letters go in as outlines.
-        written = "".join(text.get_text() for page in pages for text in page.texts)
-        if without_glyph(written, fallback=False):
-            rcParams["pdf.fonttype"] = 3
+        choose_embedding(pages)
         for number, page in enumerate(pages):
             progress(0.7 + 0.3 * number / len(pages))
             pdf.savefig(page)

@@ -41,6 +41,12 @@ def test_pdf_embeds_a_real_font(measured, tmp_path):
     assert b"/Type3" not in data
 
 
+def test_pdf_takes_chinese_as_outlines(measured, tmp_path):
+    data = save(measured, tmp_path / "fit.pdf", title="睡眠")[0].read_bytes()
+
+    assert b"/Type3" in data and b"/FontFile2" not in data
+
+
 @pytest.mark.parametrize("suffix", ["png", "TIF"])
 def test_an_image_has_the_width_resolution_and_greys_asked_for(measured, tmp_path, suffix):
     style = replace(SINGLE_COLUMN, dpi=150, greyscale=True)
