@@ -1,6 +1,7 @@
 """How a page of traces is laid out, on the screen and in a figure alike."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -77,9 +78,14 @@ def _homes(event: Event, rows: Sequence[tuple[Trace, Channel]]) -> Iterator[int]
 
 def events_between(timeline: Timeline, start_s: float, end_s: float) -> list[int]:
     """The indices of the events that are drawn in a stretch."""
+    first_s, last_s = _drawn_times(timeline)
+    return list(np.flatnonzero((first_s <= end_s) & (last_s >= start_s)).tolist())
+
+
+@lru_cache(maxsize=2)
+def _drawn_times(timeline: Timeline) -> tuple[Floats, Floats]:
     first_s, last_s = timeline.event_times.T
-    last_s = np.where(timeline.events_of(STATES), first_s, last_s)
-    return [int(i) for i in np.flatnonzero((first_s <= end_s) & (last_s >= start_s)).tolist()]
+    return first_s.copy(), np.where(timeline.events_of(STATES), first_s, last_s)
 
 
 def drawn_end_s(event: Event) -> float:

@@ -13,5 +13,9 @@ def catch_paint_errors() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        report = (type(error), error, error.__traceback__)
-        QTimer.singleShot(0, lambda: sys.excepthook(*report))
+        report_later(error)
+
+
+def report_later(error: Exception) -> None:
+    report = (type(error), error, error.__traceback__)
+    QTimer.singleShot(0, lambda: sys.excepthook(*report))

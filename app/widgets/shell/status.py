@@ -26,6 +26,7 @@ class StatusBar(QStatusBar):
         self.position.setFixedWidth(advance("Epoch 8888 / 8888   unscored   88:88:88   "))
         self.saved.setFixedWidth(advance("NOT SAVED") + 16)
         self.setMinimumHeight(self.fontMetrics().height() + 11)
+        self.setContentsMargins(5, 0, 0, 0)
         progress = TaskProgress(tasks)
         self.cancel = progress.cancel
         for widget in (self.position, self.saved, self.remark, progress):

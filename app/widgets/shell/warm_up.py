@@ -28,6 +28,7 @@ class WarmUp(QObject):
         self._timer.timeout.connect(self._step)
         # The first widget that Qt itself made has PySide load every kind of widget.
         QAbstractScrollArea().viewport()
+        gc.freeze()  # what is loaded stays, and a full collection of it could fall into the opening
         window.traces.first_painted.connect(self._timer.start)
 
     def _step(self) -> None:

@@ -16,11 +16,11 @@ _extents: WeakKeyDictionary[Row, tuple[Floats, Floats]] = WeakKeyDictionary()
 
 
 class LabelRoom:
-    def __init__(self, page: Page, height: float) -> None:
+    def __init__(self, page: Page, height: float, taken: Iterable[QRectF] = ()) -> None:
         self._page, self._height = page, height
         self._width = int(page.body.right())
         self._covered = _known.setdefault(page, {}).setdefault(height, {})
-        self._taken: list[QRectF] = []
+        self._taken = list(taken)
 
     def levels(self, row: QRectF) -> list[float]:
         """Where a label's top may lie: within the row, or reaching over its edges."""

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPen
 
 from ...core.display.event_labels import short_name
 from ...core.model.arrays import Span
@@ -42,30 +44,89 @@ def event_on(proposal: Proposal, page: Page) -> Event | None:
     return None if event is None or page.home(event)[1] else event
 
 
-def draw_proposals(proposals: OpenProposals, painter: QPainter, page: Page) -> None:
-    shown = proposals.between(*page.axis.span)
-    _draw_stages([p for p in shown if isinstance(p.item, StageRun)], painter, page)
-    painter.setClipRect(page.body)
-    events = [(p, event) for p in shown if (event := event_on(p, page))]
-    if len(events) > MOST_LABELS:
-        _draw_many([event for _, event in events], painter, page)
-        return
-    metrics = painter.fontMetrics()
-    room = LabelRoom(page, metrics.ascent() + 1)
-    for proposal, event in events:
-        box, colour = event_box(event, page).adjusted(0, 1, 0, -1), proposal_colour(proposal)
-        if proposal.item is not None:
-            across = box.height() > page.body.height() - 4
-            _hatch(painter, box, colour, 0.2 if across else 0.5)
-        painter.setPen(hairline(colour if proposal.item else theme().warning, Qt.PenStyle.DashLine))
+def draw_proposals(
+    proposals: OpenProposals, painter: QPainter, page: Page, taken: Sequence[QRectF] = ()
+) -> None:
+    """Their labels keep clear of the places that are `taken`."""
+    shown, marks = proposals.between(*page.axis.span), _known.get(page)
+    if marks is None or marks.shown != shown or marks.covers(taken):
+        marks = _known[page] = _Marks(shown, page, painter.fontMetrics(), taken)
+    for box, colour in marks.bands:
+        painter.fillRect(box, QColor(theme().paper))
+        painter.fillRect(box, tint(colour, 0.25))
+        painter.fillRect(box, _hatching(colour, 1.0))
+    for box, pen, brush in marks.boxes:
+        if brush:
+            painter.fillRect(box, brush)
+        painter.setPen(pen)
         painter.drawRect(box)
+    ground = tint(theme().paper, 0.85)
+    for plate, text, colour in marks.plates:
+        painter.fillRect(plate, ground)
+        draw_text(painter, plate, text, colour, CENTRE)
+    _draw_many(marks.many, painter, page)
+
+
+class _Marks:
+    """Where the proposals of a page go. That takes longer to work out than to draw."""
+
+    def __init__(
+        self, shown: list[Proposal], page: Page, metrics: QFontMetrics, taken: Sequence[QRectF]
+    ) -> None:
+        self.shown = shown
+        self.bands: list[tuple[QRectF, str]] = []
+        self.boxes: list[tuple[QRectF, QPen, QBrush | None]] = []
+        self.plates: list[tuple[QRectF, str, str]] = []
+        self._add_stages([p for p in shown if isinstance(p.item, StageRun)], page, metrics)
+        self._in_band = len(self.plates)
+        events = [(p, event) for p in shown if (event := event_on(p, page))]
+        self.many = [event for _, event in events] if len(events) > MOST_LABELS else []
+        room = LabelRoom(page, metrics.ascent() + 1, taken)
+        for proposal, event in () if self.many else events:
+            self._add_event(proposal, event, page, metrics, room)
+
+    def covers(self, places: Sequence[QRectF]) -> bool:
+        plates = self.plates[self._in_band :]
+        return any(any(map(plate.intersects, places)) for plate, _, _ in plates)
+
+    def _add_stages(self, proposals: Sequence[Proposal], page: Page, metrics: QFontMetrics) -> None:
+        """A disagreement leaves the scored stage in sight."""
+        axis, band = page.axis, page.band
+        lower = band.adjusted(0, 0.65 * band.height(), 0, 0)
+        for row, disagrees in ((band, False), (lower, True)):
+            found = _spans_by_stage(p for p in proposals if p.disagrees == disagrees)
+            for stage, spans in found.items():
+                self.bands += [(axis.box(*s, row), STAGE_COLOURS[stage]) for s in _joined(spans)]
+        for p in proposals if len(proposals) <= MOST_LABELS else ():
+            assert isinstance(p.item, StageRun)
+            box = (axis.box(p.start_s, p.end_s, band) & band).adjusted(4, 2, -4, -2)
+            for text in (f"{p.item.stage}? {confidence_text(p)}", f"{p.item.stage}?"):
+                width = metrics.horizontalAdvance(text) + 8
+                if width * (2 if p.disagrees else 1) <= box.width():
+                    left = box.right() - width if p.disagrees else box.left()
+                    self._add_plate(QRectF(left, box.top(), width, box.height()), text, p)
+                    break
+
+    def _add_event(
+        self, proposal: Proposal, event: Event, page: Page, metrics: QFontMetrics, room: LabelRoom
+    ) -> None:
+        box, colour = event_box(event, page).adjusted(0, 1, 0, -1), proposal_colour(proposal)
+        across = box.height() > page.body.height() - 4
+        pen = hairline(colour if proposal.item else theme().warning, Qt.PenStyle.DashLine)
+        brush = _hatching(colour, 0.2 if across else 0.5) if proposal.item else None
+        self.boxes.append((box, pen, brush))
         left, right = max(box.left(), page.body.left()) + 1, min(box.right(), page.body.right())
         tops = room.levels(box)
-        tops = tops[1:2] if proposal.scored else tops  # the scored event's label is at the top
         for text in _labels(proposal, event):
             if plate := room.take(tops, left, right, metrics.horizontalAdvance(text) + 4):
-                _draw_plate(painter, plate, text, proposal)
+                self._add_plate(plate, text, proposal)
                 break
+
+    def _add_plate(self, plate: QRectF, text: str, proposal: Proposal) -> None:
+        self.plates.append((plate, text, theme().warning if proposal.doubtful else theme().text))
+
+
+_known: WeakKeyDictionary[Page, _Marks] = WeakKeyDictionary()
 
 
 def draw_current(proposal: Proposal, painter: QPainter, page: Page) -> None:
@@ -132,30 +193,6 @@ def _joined(spans: list[Span]) -> list[Span]:
     return joined
 
 
-def _draw_stages(proposals: Sequence[Proposal], painter: QPainter, page: Page) -> None:
-    """A disagreement leaves the scored stage in sight."""
-    axis, band, metrics = page.axis, page.band, painter.fontMetrics()
-    lower = band.adjusted(0, 0.65 * band.height(), 0, 0)
-    for row, disagrees in ((band, False), (lower, True)):
-        found = _spans_by_stage(p for p in proposals if p.disagrees == disagrees)
-        for stage, spans in found.items():
-            for start_s, end_s in _joined(spans):
-                box = axis.box(start_s, end_s, row)
-                painter.fillRect(box, QColor(theme().paper))
-                painter.fillRect(box, tint(STAGE_COLOURS[stage], 0.25))
-                _hatch(painter, box, STAGE_COLOURS[stage], 1.0)
-    for p in proposals if len(proposals) <= MOST_LABELS else ():
-        assert isinstance(p.item, StageRun)
-        box = (axis.box(p.start_s, p.end_s, band) & band).adjusted(4, 2, -4, -2)
-        texts = (f"{p.item.stage}? {confidence_text(p)}", f"{p.item.stage}?")
-        for text in texts:
-            width = metrics.horizontalAdvance(text) + 8
-            if width * (2 if p.disagrees else 1) <= box.width():
-                left = box.right() - width if p.disagrees else box.left()
-                _draw_plate(painter, QRectF(left, box.top(), width, box.height()), text, p)
-                break
-
-
 def _draw_many(events: Sequence[Event], painter: QPainter, page: Page) -> None:
     groups = defaultdict(list)
     for event in events:
@@ -177,10 +214,6 @@ def _labels(proposal: Proposal, event: Event) -> list[str]:
     return [f"{name}? {confidence_text(proposal)}{sure}", f"{name}?", "?"]
 
 
-def _hatch(painter: QPainter, box: QRectF, colour: str, opacity: float) -> None:
-    painter.fillRect(box, QBrush(tint(colour, opacity), Qt.BrushStyle.BDiagPattern))
-
-
-def _draw_plate(painter: QPainter, plate: QRectF, text: str, proposal: Proposal) -> None:
-    painter.fillRect(plate, tint(theme().paper, 0.85))
-    draw_text(painter, plate, text, theme().warning if proposal.doubtful else theme().text, CENTRE)
+@lru_cache(maxsize=64)
+def _hatching(colour: str, opacity: float) -> QBrush:
+    return QBrush(tint(colour, opacity), Qt.BrushStyle.BDiagPattern)

@@ -19,8 +19,9 @@ _PAGE_FIRST_MS = 5
 class ReadAhead(QObject):
     """One trace at a time, so that a key waits for no more than that."""
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, place_labels: Callable[[Page], object]) -> None:
         super().__init__(parent)
+        self._place_labels = place_labels
         self.foresee: Callable[[], Sequence[Span]] = tuple
         """Gives each pane's next page, if it knows better than a turn."""
         self._last: Span = (0.0, 0.0)
@@ -44,10 +45,13 @@ class ReadAhead(QObject):
                 continue
             if page_s <= DIRECT_PAGE_S:
                 steps += [partial(curves.curve, trace, span, pane.pixels) for trace in traces]
-                steps.append(partial(pane.draw_ahead, span))
+                steps += [partial(pane.draw_ahead, span), partial(self._label, pane, span)]
             elif page_s <= _LONGEST_PAGE_S:
                 steps += [partial(curves.prepare, [trace], span) for trace in traces]
         self._left = steps[::-1]
+
+    def _label(self, pane: TracePane, span: Span) -> None:
+        self._place_labels(pane.draw_ahead(span))
 
     def _turned(self, lead: Span) -> list[Span]:
         """The user is taken to go on turning the `lead` page the way that they last did.

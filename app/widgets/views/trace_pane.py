@@ -193,10 +193,12 @@ class TracePane(QObject):
             self._draw(page, sheet)
         return sheet.picture
 
-    def draw_ahead(self, span: Span) -> None:
+    def draw_ahead(self, span: Span) -> Page:
         """A turn to this page then only has to show it."""
         if not self._spare.shows(span):
             self._draw(self._lay_out(span), self._spare)
+        assert self._spare.page is not None
+        return self._spare.page
 
     def _draw(self, page: Page, sheet: _Sheet) -> None:
         sheet.page = None

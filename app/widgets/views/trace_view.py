@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPen,
+    QPixmap,
     QResizeEvent,
     QWheelEvent,
 )
@@ -18,7 +19,7 @@ from PySide6.QtWidgets import QMenu, QScrollBar, QToolTip, QWidget
 
 from ...core.model.workspaces import Workspace
 from ..common.controls import tip
-from ..common.paint_errors import catch_paint_errors
+from ..common.paint_errors import catch_paint_errors, report_later
 from ..common.painting import small_font
 from ..common.tasks import Tasks
 from ..common.theme import theme
@@ -58,7 +59,7 @@ class TraceArea(QWidget):
         """The pane in which a drag began keeps it."""
         self._dividing = False
         self._wheel = 0
-        self.ahead = ReadAhead(self)
+        self.ahead = ReadAhead(self, self._place_labels)
         self._shown: object = None
         self.upper_shares: dict[Workspace, float] = {}
         """Of the height, where the person has dragged the divider."""
@@ -162,14 +163,25 @@ class TraceArea(QWidget):
             self._shown = path
             self.first_painted.emit()
 
+    def _place_labels(self, page: Page) -> None:
+        """The layers keep where their labels go, so painting them nowhere saves time later."""
+        nowhere = QPixmap(1, 1)
+        with QPainter(nowhere) as painter:
+            painter.setFont(small_font(self))
+            for depth, layer in self._layers:
+                if depth in (Depth.EVENTS, Depth.PROPOSALS):
+                    layer(painter, page)
+
     def _paint_over(self, painter: QPainter, page: Page) -> None:
         if page.pane:
             painter.fillRect(0, -_DIVIDER, self.width(), _DIVIDER, QColor(theme().line))
         painter.setClipRect(page.band | page.body)
         for _, layer in self._layers:
             painter.save()
-            with catch_paint_errors():
+            try:
                 layer(painter, page)
+            except Exception as error:
+                report_later(error)
             painter.restore()
         if page.pane:
             frame = page.axis.box(*self._viewports.main.span, page.band | page.body, least=3)

@@ -1,6 +1,7 @@
 """The events that are selected, and those that the table's filter lets through."""
 
 from collections.abc import Callable, Iterable
+from itertools import compress, count
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -108,10 +109,10 @@ class EventSelection(QObject):
             self.indices = []
         elif events is not before.scoring.events:
             # An event that an edit leaves alone stays the same object.
-            known = set(map(id, before.scoring.events))
-            new = [i for i, event in enumerate(events) if id(event) not in known]
+            ids = list(map(id, events))
+            new = set(ids).difference(map(id, before.scoring.events))
             self._fresh = bool(new)
-            self.indices = new or [i for i, event in enumerate(events) if id(event) in selected]
+            self.indices = list(compress(count(), map((new or selected).__contains__, ids)))
         self.listed_changed.emit()
         self.changed.emit()
 

@@ -16,7 +16,7 @@ from ...common.controls import popup_menu
 from ...shell.window import Window
 from ...state.modes import USUAL
 from ...state.proposals import ProposalCursor
-from ...views.event_marks import draw_draft, event_box
+from ...views.event_marks import draw_draft, event_box, label_boxes
 from ...views.page import Page, Pointer, Tool
 from ...views.proposal_marks import draw_current, draw_proposals, event_on
 from .event_editor import Reshape
@@ -127,7 +127,10 @@ class ProposalTool(Tool):
                 add_kinds(menu.addMenu("Accept it &as"), self._retype)
 
     def draw(self, painter: QPainter, page: Page) -> None:
-        draw_proposals(self._cursor.open, painter, page)
+        if proposals := self._cursor.open:
+            timeline, oxygen = self._window.document.night.timeline, self._window.oxygen.result
+            scored = label_boxes(timeline, page, painter.fontMetrics(), oxygen)
+            draw_proposals(proposals, painter, page, [place for _, place, _ in scored])
 
     def draw_chosen(self, painter: QPainter, page: Page) -> None:
         if self._drag and self._drag.draft:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPoint
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtTest import QTest
 
 from pulsewake.core.autoscore import running
@@ -13,14 +14,17 @@ from pulsewake.core.autoscore.scorer import Scorer
 from pulsewake.core.demo.night import write_demo
 from pulsewake.core.model.origins import Looked, parse_origin
 from pulsewake.core.model.recording import Role
-from pulsewake.core.model.scoring import AHI_KINDS, EventKind, Stage
+from pulsewake.core.model.scoring import AHI_KINDS, Event, EventKind, Stage
 from pulsewake.core.model.workspaces import Workspace
 from pulsewake.core.night.proposal_words import stage_origin
+from pulsewake.core.night.scoring_edits import change_events
+from pulsewake.widgets.common.painting import small_font
 from pulsewake.widgets.features.scoring.prescoring import Prescorer
 from pulsewake.widgets.features.scoring.proposal_bar import ProposalBar
 from pulsewake.widgets.features.scoring.proposal_list import ProposalList
 from pulsewake.widgets.state.proposals import ProposalCursor
-from pulsewake.widgets.views.event_marks import describe
+from pulsewake.widgets.views.event_marks import describe, label_boxes
+from pulsewake.widgets.views.proposal_marks import _known
 from support.proposals import fixed_scorers, write_raw_night
 from support.window_driver import LEFT, PLAIN
 
@@ -227,3 +231,22 @@ def test_cancel_changes_nothing_and_the_rule_and_a_refusal_come_through(raw, mon
     assert raw.settle() and stage(raw, 0) is Stage.N2 and set(rules) <= {3, 4} and 4 in rules
     assert "snore" in raw.window.banner.text()
     assert "with a 4% desaturation" in raw.document.review.hypopnea_rule
+
+
+def test_a_proposals_label_gives_way_to_that_of_a_scored_event(night):
+    window, document = night.window, night.document
+    night.viewport.show(390, 60)
+
+    def plates():
+        window.traces.repaint()
+        return [plate for plate, text, _ in _known[window.traces.page].plates if "H?" in text]
+
+    (before,) = plates()
+    channel = window.traces.page.home(night.cursor.open.between(405, 406)[-1].item)[0].trace.name
+    snore = Event(400.0, 8.0, EventKind.SNORE, channel=channel)
+    document.edit("Add a snore", change_events(document.review, (), [snore]))
+    (after,) = plates()
+    metrics = QFontMetrics(small_font(window.traces))
+    scored = label_boxes(document.night.timeline, window.traces.page, metrics, window.oxygen.result)
+    assert any(place.intersects(before) for _, place, _ in scored)
+    assert not any(place.intersects(after) for _, place, _ in scored)
