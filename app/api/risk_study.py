@@ -30,6 +30,7 @@ def risk(
     repeats: int = 100,
     seed: int = 0,
     permutations: int = 0,
+    prescore: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
@@ -58,7 +59,7 @@ def risk(
         Of the folds and the shuffles.
     permutations : int
         Test against this many shuffles of the labels.
-    out, jobs, scheduler, progress, **options
+    out, prescore, jobs, scheduler, progress, **options
         As in `cohort`.
 
     Returns
@@ -82,10 +83,16 @@ def risk(
     with StudyRun("risk", source, out, options, progress, jobs, scheduler) as run:
         encoding = run.options.encoding
         if features is None:
-            listed, chosen = run.manifest(), RiskOptions(run.settings(), request, plan)
+            listed, chosen = (
+                run.manifest(prescore=prescore),
+                RiskOptions(run.settings(), request, plan),
+            )
             with run.step("Analysing") as execution:
                 study = run_risk(listed, chosen, execution)
-        elif request != FeatureRequest() or run.options != NightOptions(encoding=encoding):
+        elif prescore or (request, run.options) != (
+            FeatureRequest(),
+            NightOptions(encoding=encoding),
+        ):
             raise PulsewakeError(
                 "With --features no recording is read, so options such as --strips, --gaussian, "
                 "--period and --window-s have no effect. Leave them out."

@@ -8,6 +8,7 @@ import typer
 from .options import (
     Json,
     Keywords,
+    Prescore,
     argument,
     option,
     with_study_options,
@@ -44,6 +45,7 @@ def command(
     repeats: Annotated[int, option("N", "How often it is run.")] = 100,
     seed: Annotated[int, option("N", "The seed of the folds and the shuffles.")] = 0,
     permutations: Annotated[int, option("N", "Test against N shuffles of the labels.")] = 0,
+    prescore: Prescore = False,
     jobs: Annotated[int | None, option("N", "Processes; by default one a core.")] = None,
     scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")] = None,
     as_json: Json = False,
@@ -68,6 +70,7 @@ def command(
         repeats=repeats,
         seed=seed,
         permutations=permutations,
+        prescore=prescore,
         jobs=jobs,
         scheduler=scheduler,
         **options,

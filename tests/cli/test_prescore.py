@@ -14,9 +14,9 @@ from pulsewake.core.model.scoring import ScoringOptions
 from pulsewake.core.night.night import open_night
 from pulsewake.core.night.proposal_edits import accept_all, with_proposals
 from pulsewake.core.night.provenance import automatic_mark, shares
-from support.nights import run, signals, write_night
+from support.nights import run
 from support.outputs import all_text
-from support.proposals import accept_span, fixed_scorers, write_raw_night
+from support.proposals import accept_span, fixed_scorers, raw_pulse, write_raw_night
 
 MARK = "Automatic stages and events, not reviewed"
 
@@ -34,10 +34,6 @@ def calls(monkeypatch):
 
     monkeypatch.setattr(running, "scorers", lambda: tuple(map(counting, fixed_scorers())))
     return names
-
-
-def raw_pulse(folder, name="night.edf", **options):
-    return write_night(folder, name, annotations=(), channels=signals(600, **options))
 
 
 def rows(path):

@@ -13,6 +13,7 @@ from pulsewake.core.model.scoring import AHI_KINDS, Event, EventKind, Stage, Sta
 from pulsewake.core.night import proposal_edits, scoring_edits
 from pulsewake.core.night.proposal_edits import with_proposals
 from pulsewake.core.night.proposals import open_proposals
+from support.nights import signals, write_night
 
 STAGES = tuple(
     ProposedStage(StageRun(30.0 * i, 30.0 * i + 30, Stage.N2 if i > 7 else Stage.W), 0.8 + i / 100)
@@ -38,6 +39,10 @@ def write_raw_night(folder: Path) -> Path:
     rows = (f"{t},{96 + np.sin(t / 9):.1f}" for t in range(600))
     path.write_text("time_s,SpO2\n" + "\n".join(rows) + "\n")
     return path
+
+
+def raw_pulse(folder, name="night.edf", **options):
+    return write_night(folder, name, annotations=(), channels=signals(600, **options))
 
 
 def proposed(night, *args):

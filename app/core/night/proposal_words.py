@@ -1,7 +1,10 @@
 """Proposals, and the origins of what is scored, in words."""
 
+from collections.abc import Iterable
+
 from ..model.clock import clock_text
 from ..model.origins import parse_origin
+from ..model.proposals import Proposals
 from ..model.scoring import RESPIRATORY, Event, EventKind, Stage, StageRun
 from .event_list import event_name, length_text
 from .night import Night
@@ -15,6 +18,21 @@ _TOPICS = {
     EventKind.ARTEFACT: "Artefacts",
 }
 TOPICS = ("Stages", *dict.fromkeys(_TOPICS.values()), "Others")
+
+
+def refusals_text(runs: Iterable[Proposals]) -> str:
+    """Why scorers did not run, for the window. Those that lack a channel share a sentence."""
+    told = [(run.scorer, notice) for run in runs if not run.ran for notice in run.notices]
+    texts = [notice for _, notice in told if notice.code != "scorer_lacks_channel"]
+    if lacking := [name for name, notice in told if notice.code == "scorer_lacks_channel"]:
+        return " ".join(
+            [
+                f"Not pre-scored, for lack of a channel: {', '.join(lacking)}.",
+                "If the night has one, give it its role in the Channels panel.",
+                *texts,
+            ]
+        )
+    return " ".join(texts)
 
 
 def event_of(proposal: Proposal) -> Event | None:

@@ -6,13 +6,21 @@ from dataclasses import dataclass
 
 from ..model.notices import Notice
 from ..model.origins import Looked, parse_origin
-from ..model.scoring import AHI_KINDS, Scoring
+from ..model.scoring import AHI_KINDS, EventKind, Scoring
 from .night import Night
 from .proposals import open_proposals
 from .scoring_edits import changes
 
 COLUMN = "automatic_scoring"
 """A table that rests on proposals says so in this column. Others do not have it."""
+_NAMES = {
+    **dict.fromkeys(AHI_KINDS, "breathing events"),
+    EventKind.DESATURATION: "desaturations",
+    EventKind.AROUSAL: "arousals",
+    EventKind.LIMB_MOVEMENT: "limb movements",
+    EventKind.ARTEFACT: "artefacts",
+}
+_ORDER = ("epochs", *_NAMES.values(), "events")
 
 
 @dataclass(frozen=True, order=True)
@@ -20,7 +28,7 @@ class Share:
     """The items that one scorer proposed, and that a person looked at in one way."""
 
     what: str
-    """`epochs`, `breathing events` or `events`."""
+    """Such as `epochs`, `breathing events` or `arousals`."""
     scorer: str
     """With its version."""
     review: Looked
@@ -34,15 +42,15 @@ def shares(scoring: Scoring) -> tuple[Share, ...]:
         if run.origin:
             epochs = max(1, round((run.end_s - run.start_s) / scoring.epoch_s))
             counts["epochs", run.origin] += epochs
-    counts.update(
-        ("breathing events" if event.kind in AHI_KINDS else "events", event.origin)
-        for event in scoring.events
-        if event.origin
-    )
+    counts.update((_NAMES.get(e.kind, "events"), e.origin) for e in scoring.events if e.origin)
     if scoring.breathing_origin and all(what != "breathing events" for what, _ in counts):
         counts["breathing events", scoring.breathing_origin] = 0
     found = (Share(what, *parse_origin(origin), count) for (what, origin), count in counts.items())
-    return tuple(sorted(found, key=lambda share: (share.what != "epochs", share)))
+    return tuple(sorted(found, key=_in_order))
+
+
+def _in_order(share: Share) -> tuple[int, Share]:
+    return _ORDER.index(share.what), share
 
 
 def review_words(found: Iterable[Share]) -> str:
@@ -65,7 +73,7 @@ def automatic_mark(scoring: Scoring) -> str:
 def shares_text(found: Iterable[Share]) -> str:
     """Those of several nights are added up."""
     totals: dict[tuple[str, str], Counter[Looked]] = {}
-    for share in found:
+    for share in sorted(found, key=_in_order):
         totals.setdefault((share.what, share.scorer), Counter())[share.review] += share.count
 
     def part(what: str, scorer: str, counts: Counter[Looked]) -> str:

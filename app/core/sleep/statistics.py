@@ -212,7 +212,7 @@ def _note_left_out(part: _Part) -> None:
     if part.staged:
         outside = length_s(without(unbounded.spans, part.period.bounds)) >= 1
         code = "sleep_outside_lights" if outside else "sleep_left_out"
-    part.notes.add(code, f"Left out of every index: {times}{also}.")
+    part.notes.add(code, f"No index counts {times}{also}.")
 
 
 def _note_artefacts(part: _Part) -> None:

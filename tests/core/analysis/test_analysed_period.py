@@ -58,7 +58,7 @@ def test_the_rei_is_over_the_hour_between_the_lights(tmp_path):
 
     assert (sleep.rei, sleep.monitoring_min) == (2, 60)
     assert sleep.notes == (
-        "Left out of every index: 7 h outside the lights, with 1 of the apneas and hypopneas.",
+        "No index counts 7 h outside the lights, with 1 of the apneas and hypopneas.",
     )
 
 

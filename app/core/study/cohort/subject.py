@@ -90,6 +90,7 @@ class Subject:
     def cell(self, stage: Stage) -> StageResult:
         staged = "the night is staged, unlike most others"
         absent = staged if self.info.staged else "the night has no staging"
+        absent = absent if self.info.ppg else "no PPG channel was found"
         reason = "the recording could not be analysed" if self.error else absent
         return self.cells.get(stage) or StageResult(SegmentStatus.MISSING, reason=reason)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.settings import Settings
+from ..common.nights import RecordingInfo
 from .people import People
 
 TABLE, STRIPS = "table", "strips"
@@ -53,6 +54,7 @@ class RiskData:
     notices: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     synthetic: bool = False
+    opened: tuple[RecordingInfo, ...] = ()
     gaussian: bool = False
     settings: Settings | None = None
     inputs: tuple[Path, ...] = ()

@@ -9,6 +9,7 @@ from ...model.foot_words import foot_words
 from ...results.summary import plain
 from ...results.tables import Row
 from ..common.output import StudyOutput, output_tables
+from ..common.prescoring import study_mark, study_sentence
 from ..common.wording import counted, listed
 from .classifiers import NEIGHBOURS
 from .data import period_title
@@ -38,7 +39,7 @@ def risk_output(study: RiskStudy) -> StudyOutput[RiskStudy]:
         left_out=[_left_out(row) for row in tables["left_out.csv"].rows],
         summary=_summary(study),
         inputs=study.data.inputs,
-    )
+    ).marked(study_mark(study.data.opened))
 
 
 def _left_out(row: Row) -> tuple[str, str]:
@@ -67,6 +68,7 @@ def methods_text(study: RiskStudy) -> str:
         f"{counted(left_out, 'further subject')} had no label or no features, and stayed out."
         if left_out
         else "",
+        study_sentence(data.opened),
         _origin(study),
         f"The foot of a pulse was {foot_words(data.settings.foot_rule, data.settings)}."
         if data.settings

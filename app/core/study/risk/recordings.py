@@ -106,6 +106,7 @@ def read_recordings(
         (*manifest.notices, *people.notices, *notices),
         tuple(left_out),
         synthetic=any(measured.info.synthetic for measured in found),
+        opened=tuple(measured.info for measured in found if measured.info.fingerprint),
         gaussian=request.gaussian,
         settings=settings,
         inputs=(manifest.path, *(p for m in found for own in m.info.files.values() for p in own)),

@@ -27,13 +27,13 @@ def _of_study(view: StudyWindow) -> list[Source]:
     study, found = view.study, list[Source]()
     if study.manifest is None:
         return []
-    path = study.manifest.path.absolute()
+    path, nights = study.manifest.path.absolute(), NightOptions(prescore=study.choices.prescore)
     if study.cohort_view:
         options = (study.finished_cohort() or study.cohort_view.cohort).options
         cohort = Source(
             kind="cohort",
             path=path,
-            options=NightOptions(prescore=study.choices.prescore),
+            options=nights,
             ahi_groups=study.choices.ahi_groups,
             ahi_from=options.ahi_from,
             every_pulse=options.every_pulse,
@@ -49,5 +49,9 @@ def _of_study(view: StudyWindow) -> list[Source]:
                 Source(kind="phases", path=path, phases=done.request, baseline=done.baseline)
             )
         elif isinstance(done, RiskStudy) and isinstance(page, RiskPage):
-            found.append(Source(kind="risk", path=path, features=page.request, plan=done.plan))
+            found.append(
+                Source(
+                    kind="risk", path=path, options=nights, features=page.request, plan=done.plan
+                )
+            )
     return found

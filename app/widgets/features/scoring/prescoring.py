@@ -12,6 +12,7 @@ from ....core.model.recording import Role
 from ....core.model.scoring import EventKind
 from ....core.night.night import Night
 from ....core.night.proposal_edits import with_proposals
+from ....core.night.proposal_words import refusals_text
 from ....core.night.proposals import is_second_opinion, open_proposals
 from ....core.sleep.definitions import HYPOPNEA_RULES
 from ...common.controls import action_button, button, label
@@ -89,8 +90,8 @@ class Prescorer(QObject):
                 if count
                 else "The scorers have nothing to add to the scoring."
             )
-        if refusals := [text for run in found if not run.ran for text in run.notices]:
-            window.banner.show_message(TOPIC, " ".join(refusals))
+        if refusals := refusals_text(found):
+            window.banner.show_message(TOPIC, refusals)
         self.finished.emit()
 
     def _cancel(self) -> None:

@@ -62,7 +62,7 @@ class StudyPage(QWidget, Generic[Result]):
 
     def write(self, out: Path) -> None:
         """From the files as they are now, so that the command writes the same."""
-        window, manifest = self._window, self._window.study.manifest
+        window, manifest = self._window, self._manifest()
         if manifest is None or not window.main.opener.maybe_save(partial(self.write, out)):
             return
         if (run := self._full_run(manifest)) is None:
@@ -83,6 +83,9 @@ class StudyPage(QWidget, Generic[Result]):
     def _run(self, manifest: Manifest) -> Callable[[Execution], StudyOutput[Result]] | None:
         """The run as the page stands, for a worker thread. None if it cannot be run yet."""
         raise NotImplementedError
+
+    def _manifest(self) -> Manifest | None:
+        return self._window.study.manifest
 
     def _full_run(self, manifest: Manifest) -> Callable[[Execution], StudyOutput[object]] | None:
         """For a page that shows only a part of what is written."""
@@ -141,7 +144,7 @@ class StudyPage(QWidget, Generic[Result]):
 
     def _start(self) -> None:
         self._rest.stop()
-        manifest = self._window.study.manifest
+        manifest = self._manifest()
         if self._stale and self.isVisible() and manifest and (run := self._run(manifest)):
             self._stale, execution = False, self._execution()
             self._window.tasks.start(

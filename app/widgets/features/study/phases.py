@@ -82,6 +82,10 @@ class PhasesPage(StudyPage[PhaseStudy]):
         self.start.setEnabled(self.protocol.isChecked())
         self.tabs.setEnabled(False)
 
+    def _manifest(self) -> Manifest | None:
+        """These recordings are no nights, and are not pre-scored."""
+        return self._window.study.listed
+
     def _run(self, manifest: Manifest) -> Callable[[Execution], StudyOutput[PhaseStudy]]:
         timed = Protocol(float(self.start.value()), float(self.load.value()))
         request = PhaseRequest(

@@ -46,7 +46,10 @@ class OpenStudy(QObject):
 
     def __init__(self, tasks: Tasks, parent: QObject) -> None:
         super().__init__(parent)
+        self.listed: Manifest | None = None
+        """As its file has it."""
         self.manifest: Manifest | None = None
+        """With the choice to pre-score. All that is shown or written comes from this one."""
         self.settings = DEFAULTS
         self.choices = study_files.StudyViewSettings()
         self.cohort_view: CohortView | None = None
@@ -99,16 +102,21 @@ class OpenStudy(QObject):
             settings = study_files.study_settings(manifest.path)
             choices = study_files.read_choices(manifest.path)
             _ = choices.ahi_groups and parse_ahi_groups(choices.ahi_groups)
-        self.manifest, self.settings, self.choices = manifest, settings, choices
-        self.run()
+        self.listed, self.settings, self.choices = manifest, settings, choices
+        self._begin()
         if choices.blind_key != old_key:
             self.blinded.emit()
         self.opened.emit()
 
+    def _begin(self) -> None:
+        options = NightOptions(prescore=self.choices.prescore)
+        self.manifest = self.listed and self.listed.with_defaults(options)
+        self.run()
+
     def set_settings(self, settings: Settings) -> None:
         if self.manifest is not None and settings != self.settings:
             write_settings(study_files.settings_path(self.manifest.path), settings)
-            self.open(self.manifest)
+            self.open(self.listed)
 
     def set_blind(self, blind: bool) -> None:
         """Each time with new codes, so that a look at the open grid teaches nothing about them."""
@@ -120,7 +128,8 @@ class OpenStudy(QObject):
 
     def set_prescore(self, prescore: bool) -> None:
         self.choose(prescore=prescore)
-        self.run()
+        self._begin()
+        self.opened.emit()
 
     def choose(self, **changes: Any) -> None:
         choices = replace(self.choices, **changes)
@@ -146,8 +155,6 @@ class OpenStudy(QObject):
             except PulsewakeError as error:
                 self.trouble = f"This manifest cannot be run as a cohort. {error}"
             else:
-                if self.choices.prescore:
-                    manifest = manifest.with_defaults(NightOptions(prescore=True))
                 self._start(
                     Cohort(manifest, CohortOptions(self.settings), self.cache(COHORT_RESULTS))
                 )

@@ -103,7 +103,7 @@ class StudyWindow(QMainWindow):
 
     def _reread(self) -> None:
         """Take up a manifest or settings that were edited meanwhile."""
-        if (known := self.study.manifest) is not None:
+        if (known := self.study.listed) is not None:
             manifest = read_manifest(known.path)
             if (manifest, study_settings(known.path)) != (known, self.study.settings):
                 self.study.open(manifest)

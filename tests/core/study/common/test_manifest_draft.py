@@ -8,9 +8,9 @@ from pulsewake.core.errors import PulsewakeError
 from pulsewake.core.study.cohort.cohort import Cohort, CohortOptions
 from pulsewake.core.study.cohort.view import CohortView
 from pulsewake.core.study.common.manifest import Manifest, ManifestEntry
-from pulsewake.core.study.common.manifest_draft import draft_of, pasted
+from pulsewake.core.study.common.manifest_draft import draft_of, look_at, pasted
 from pulsewake.core.study.common.table_kind import is_manifest
-from support.nights import run
+from support.nights import run, write_night
 
 FOLDER = Path("/study").absolute()
 GROUP = [(0, 2)]
@@ -70,6 +70,14 @@ def test_plain_cells_go_by_position_and_one_cell_fills_the_selection():
 def test_a_paste_that_could_mislead_is_refused(text, refusal):
     with pytest.raises(PulsewakeError, match=refusal):
         pasted(DRAFT, text, GROUP)
+
+
+@pytest.mark.parametrize(
+    ("label", "found"), [("Lights off", "no scoring"), ("Hypopnea", "events from the recording")]
+)
+def test_a_night_that_marks_only_its_lights_is_not_called_scored(tmp_path, label, found):
+    path = write_night(tmp_path, annotations=[(30, 12, label)])
+    assert look_at(ManifestEntry("a", path)).text == f"PPG Pleth; {found}"
 
 
 def test_a_faulty_row_is_named():

@@ -229,7 +229,7 @@ def test_cancel_changes_nothing_and_the_rule_and_a_refusal_come_through(raw, mon
     raw.run("prescore_rule_4").press("F5", "2")  # the window works meanwhile
     release.set()
     assert raw.settle() and stage(raw, 0) is Stage.N2 and set(rules) <= {3, 4} and 4 in rules
-    assert "snore" in raw.window.banner.text()
+    assert "for lack of a channel: legs." in raw.window.banner.text()
     assert "with a 4% desaturation" in raw.document.review.hypopnea_rule
 
 
