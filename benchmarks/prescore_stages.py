@@ -68,6 +68,13 @@ def print_arousals(timeline: Timeline, expert: list[str]) -> None:
     print(f"In the middle of three epochs of wake: {sum(set(e) == {'W'} for e in around)}")
 
 
+def print_changes(stages: list[str], expert: list[str]) -> None:
+    changes, same = np.array(stages[1:]) != stages[:-1], np.array(stages) == expert
+    near = np.r_[changes, False] | np.r_[False, changes]
+    print(f"Next to a change of the proposed stage, {same[near].mean():.1%} of {near.sum()} agree")
+    print(f"Elsewhere, {same[~near].mean():.1%} of {(~near).sum()}")
+
+
 def main() -> int:
     default = Path(__file__).resolve().parents[2] / "shared" / "data"
     source = (Path(sys.argv[1]) if sys.argv[1:] else default) / "sleep-edf" / "SC4001.edf"
@@ -90,9 +97,10 @@ def main() -> int:
         }
         for case, path in nights.items():
             timeline = by_command(path, "stages" if kappas else "stages,arousals")
+            stages = [timeline.stage_at(30 * epoch + 15).value for epoch in range(len(expert))]
             if not kappas:
                 print_arousals(timeline, expert)
-            stages = [timeline.stage_at(30 * epoch + 15).value for epoch in range(len(expert))]
+                print_changes(stages, expert)
             kappas.append(agreement(case, stages))
     return int(min(kappas) < peer - ALLOWED)
 

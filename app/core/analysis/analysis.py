@@ -183,10 +183,11 @@ class Analysis:
         beats = (rhythm.intervals, pulses)
         breathing = (*self._of_airflow(), *self._of_saturation())
         hints = (apnea, breathing, night.scoring.events_scored)
-        proposed = disturbances.proposed_spans(night)
+        proposed, timeline = disturbances.proposed_spans(night), night.timeline
         return (
             *self._reuse("of_proposals", proposed, lambda: disturbances.of_proposals(proposed)),
             *breathing,
+            *self._reuse("of_staging", timeline, lambda: disturbances.of_staging(timeline)),
             *self._reuse("of_rhythm", beats, lambda: disturbances.of_rhythm(*beats)),
             *self._reuse("of_estimate", hints, lambda: disturbances.of_estimate(*hints)),
         )

@@ -9,9 +9,10 @@ from ..heart.apnea.model import LIKELY
 from ..heart.intervals import Exclusion, Intervals
 from ..model.arrays import Floats, Span, true_runs
 from ..model.notices import Flag
+from ..model.origins import Looked, parse_origin
 from ..model.pulses import Pulses
 from ..model.scoring import DISTURBING, Event, EventKind
-from ..model.timeline import distance_to, merge_spans
+from ..model.timeline import Timeline, distance_to, merge_spans
 from ..night.night import Night
 from ..night.proposals import open_proposals
 from ..pulse.evidence import CLOSE_S, IRREGULAR, Disturbance, Weight
@@ -24,6 +25,7 @@ _UNEVEN = 0.08
 """The change from one pulse interval to the next that confirms an odd beat."""
 _RECOVERY_S = 15.0
 _FALL_PERCENT = 3.0
+_UNSEEN = (Looked.NOT, Looked.ALL)
 
 
 def of_airflow(airflow: Airflow, artefacts: Sequence[Span]) -> tuple[Disturbance, ...]:
@@ -59,6 +61,24 @@ def proposed_spans(night: Night) -> list[Span]:
 def of_proposals(spans: list[Span]) -> tuple[Disturbance, ...]:
     proposed = Flag("event_proposed", "an event is proposed here or close by")
     return (Disturbance(proposed, merge_spans(spans), Weight.GRAVE, _RECOVERY_S),) if spans else ()
+
+
+def of_staging(timeline: Timeline) -> tuple[Disturbance, ...]:
+    """The epochs on either side of a change in stages that no person looked at.
+
+    A scorer errs mostly there. A calm epoch of N2 that it calls N1 would else be the best of N1.
+    """
+    runs, epoch_s = timeline.scoring.stages, timeline.scoring.epoch_s
+    unseen = {o for o in {run.origin for run in runs} if o and parse_origin(o)[1] in _UNSEEN}
+    if not unseen:
+        return ()
+    spans = merge_spans((run.start_s, run.end_s) for run in runs if run.origin in unseen)
+    changes_s = timeline.bouts[0][1:-1]
+    middles_s = np.r_[changes_s - epoch_s / 2, changes_s + epoch_s / 2]
+    middles_s = middles_s[distance_to(spans, middles_s, middles_s) == 0]
+    flag = Flag("stage_unsure", "an unreviewed automatic stage, next to a change of stage")
+    epochs = middles_s[:, None] + np.array([-0.5, 0.5]) * epoch_s
+    return (Disturbance(flag, epochs, Weight.CLEAR),)
 
 
 def of_rhythm(intervals: Intervals, pulses: Pulses) -> tuple[Disturbance, ...]:

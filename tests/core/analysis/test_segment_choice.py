@@ -12,7 +12,7 @@ from pulsewake.core.demo.cohort import write_demo_cohort
 from pulsewake.core.demo.night import write_demo
 from pulsewake.core.heart.apnea.estimate import ApneaEstimate
 from pulsewake.core.model.recording import Role
-from pulsewake.core.model.scoring import DISTURBING, Scoring, Stage
+from pulsewake.core.model.scoring import DISTURBING, Scoring, Stage, StageRun
 from pulsewake.core.model.timeline import distance_to, merge_spans
 from pulsewake.core.night import segment_edits
 from pulsewake.core.night.night import Night
@@ -217,3 +217,24 @@ def test_nearly_every_patient_in_intensive_care_still_gives_a_segment(shared):
     chosen = [analysed(path)[0].choices[0].segment for path in paths]
 
     assert len(paths) == 27 and sum(segment is not None for segment in chosen) >= 25
+
+
+@pytest.mark.parametrize(
+    ("origin", "unsure"),
+    [
+        ("", False),
+        ("s 1: accepted_by_page", False),
+        ("s 1: accepted_all", True),
+        ("s 1: unreviewed", True),
+    ],
+)
+def test_an_unseen_stage_is_not_trusted_next_to_a_change(tmp_path, origin, unsure):
+    plain = unscored(tmp_path, signals()[:1])
+    bouts = [(0, 30, Stage.N1), (30, 90, Stage.N2), (90, 180, Stage.N1), (180, 300, Stage.N2)]
+    scoring = Scoring(tuple(StageRun(*bout, origin=origin) for bout in bouts))
+    analysis = Analysis(Night(plain.night.source, scoring, plain.night.review), plain.detection)
+
+    found = ["stage_unsure" in doubts(analysis, 30 * epoch + 15) for epoch in range(8)]
+    assert found == [unsure and epoch not in (4, 7) for epoch in range(8)]
+    if unsure:
+        assert 120 < analysis.choice(Stage.N1).segment.middle_s < 150
