@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from ...analysis.analysis import Analysis
 from ...analysis.detection import detect
-from ...autoscore.running import prescored
+from ...autoscore.running import completed, prescored
 from ...io.review_file import ReviewFile
 from ...model.progress import Progress, no_progress, progress_between
 from ...model.scoring import Stage
 from ...model.settings import Settings
 from ...night.night import open_night
 from ..common.manifest import ManifestEntry
+from ..common.measuring import kept_proposals
 from .subject import SegmentStatus
 from .view import CohortView
 
@@ -96,9 +97,15 @@ class PreparedNight:
 
 
 def prepare(
-    entry: ManifestEntry, settings: Settings, progress: Progress = no_progress
+    entry: ManifestEntry,
+    settings: Settings,
+    progress: Progress = no_progress,
+    cache: Path | None = None,
 ) -> PreparedNight:
-    """Nothing is written. A review that the manifest names need not exist yet."""
+    """No review is written, and one that the manifest names need not exist yet.
+
+    The study's `cache` spares pre-scoring the night again.
+    """
     options = replace(entry.options, settings=None, no_review=False)
     night, file = open_night(entry.recording, **options.request())
     stored, own = _content(file.path), night.settings
@@ -106,7 +113,9 @@ def prepare(
     replaced = ", ".join(f"{name} = {getattr(own, name)}" for name in names if file.exists)
     night = night.revised(replace(night.review, settings=settings))
     if options.prescore:
-        night = prescored(night, progress=progress_between(progress, 0.0, 0.5))
+        first = progress_between(progress, 0.0, 0.5)
+        known = kept_proposals(replace(entry, options=options), settings, cache)
+        night = prescored(night, progress=first) if known is None else completed(night, known)
         progress = progress_between(progress, 0.5, 1.0)
     analysis = Analysis(night, detect(night, progress=progress))
     analysis.prepare()

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ...errors import FileError, PulsewakeError
 from ...io.recordings import open_recording
 from ...model.progress import progress_between
+from ...model.proposals import Proposals
 from ...model.settings import Settings
 from ...night.labels import as_reviewed
 from ...night.night import Night
@@ -22,6 +24,8 @@ MeasureNight = Callable[[Night, Request], dict[str, Any]]
 `provisional` is not cached."""
 
 _OPENING_SHARE = 0.1
+_PROPOSALS = "proposals"
+"""Their own folder in a cache."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ def measure_entries(
     if raw:
         first = replace(
             execution,
-            cache=execution.cache and execution.cache / "proposals",
+            cache=execution.cache and execution.cache / _PROPOSALS,
             progress=progress_between(execution.progress, 0.0, 0.5),
         )
         wanted = [(entry, scorer_versions()) for entry in raw]
@@ -75,6 +79,24 @@ def measure_entries(
     return _measure_all(measure, asked, open_entry, execution, keep, on_done)
 
 
+def kept_proposals(
+    entry: ManifestEntry, settings: Settings, cache: Path | None
+) -> tuple[Proposals, ...] | None:
+    """Those that a run left in its cache, if they are up to date."""
+    if cache is None:
+        return None
+    try:
+        task = for_scorers(open_subject(entry, settings)[1])
+    except PulsewakeError:
+        return None
+    kept = Cache(cache / _PROPOSALS).get(_key(propose, task, scorer_versions()), task.files)
+    return proposals_of(kept[0]) if kept else None
+
+
+def _key(measure: MeasureNight[Request], task: SubjectTask, request: Request) -> str:
+    return cache_key(measure.__module__, task.key, request)
+
+
 def _measure_all(
     measure: MeasureNight[Request],
     asked: Sequence[tuple[ManifestEntry, Request]],
@@ -88,7 +110,7 @@ def _measure_all(
     infos: dict[int, RecordingInfo] = {}
 
     def key(at: int, request: Request) -> str:
-        return cache_key(measure.__module__, tasks[at].key, request)
+        return _key(measure, tasks[at], request)
 
     def finish(at: int, measured: Measurement) -> None:
         done[at] = measured

@@ -67,7 +67,7 @@ class SubjectNavigator(QObject):
             main.tasks.start(
                 _OPEN,
                 f"Opening {cohort_view.labels[name]}",
-                partial(prepare, entry, settings),
+                partial(prepare, entry, settings, cache=cohort_view.cohort.cache),
                 partial(self._keep, then=again),
                 failed=failed or partial(main.show_error, title="Cannot open the recording"),
                 cancelled=failed and partial(failed, PulsewakeError("Opening was cancelled.")),
@@ -78,8 +78,8 @@ class SubjectNavigator(QObject):
         cohort_view, ready = self._study.cohort_view, self._ready and self._ready.entry.name
         running = self._preparing if _AHEAD in self._main.tasks.running else None
         if cohort_view and name and name not in (self.subject, ready, running):
-            self._preparing = name
-            work = partial(prepare, cohort_view.entries[name], self._study.settings)
+            self._preparing, entry = name, cohort_view.entries[name]
+            work = partial(prepare, entry, self._study.settings, cache=cohort_view.cohort.cache)
             # A fault is told when the night's turn comes.
             self._main.tasks.start(_AHEAD, "", work, self._keep, failed=lambda _: self._keep(None))
 

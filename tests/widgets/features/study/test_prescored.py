@@ -73,3 +73,15 @@ def test_a_page_writes_what_its_command_does(driver, tmp_path, name, count, line
     sources = open_sources(driver.window)
     assert line[0] in {source.kind for source in sources}
     assert all(source.options.prescore for source in sources)
+
+
+def test_curating_takes_the_proposals_of_the_study(driver, tmp_path, monkeypatch):
+    driver.studies.open(write_study(tmp_path, 1))
+    view = driver.settle().studies.view
+    view.study.set_prescore(True)
+    driver.qtbot.waitUntil(lambda: not view.study.busy, timeout=60_000)
+    monkeypatch.setattr(running, "run_scorers", None)
+    view.commands["curate"].trigger()
+    driver.qtbot.waitUntil(lambda: driver.document.is_open, timeout=60_000)
+
+    assert driver.settle().document.night.timeline.stage_at(500) is Stage.N2
