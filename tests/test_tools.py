@@ -66,6 +66,7 @@ def test_a_new_user_starts_with_the_shipped_kernels(tool, tmp_path, monkeypatch,
     with monkeypatch.context() as patch:
         patch.setattr(sys, "prefix", str(tmp_path))
         tool("pulsewake_kernels")
+    numba.core.config.reload_config()  # or compiling does it, if an earlier test changed a variable
     monkeypatch.setattr(numba.core.config, "CACHE_LOCATOR_CLASSES", "pulsewake_kernels.Shipped")
 
     def loaded():

@@ -127,7 +127,7 @@ def test_no_name_or_birth_date_from_a_header_reaches_any_output(ran):
 
 def test_only_the_reason_for_a_failure_names_a_folder(ran):
     naming = [path for path in files_in(ran.out) if ran.root.name in all_text(path)]
-    with_reasons = ("index.html", "subjects.csv", "summary.json")
+    with_reasons = ("subjects.csv", "summary.json")
     assert naming == [ran.out / "cohort" / name for name in with_reasons]
 
 

@@ -11,7 +11,7 @@ from ..model.scoring import AHI_KINDS, HYPOPNEA_CHOICES, Event, EventKind
 from ..model.timeline import Timeline, merge_spans
 from .distinct import FAMILIES, distinct
 from .legs import has_movement_length, movements, periodic_series
-from .links import AROUSAL_CAUSES, Link, arousal_causes, link_events
+from .links import AROUSAL_CAUSES, Link, arousal_causes, link_events, named_cause
 from .saturation import Saturation
 from .statistics import Basis, SleepStatistics
 
@@ -153,6 +153,8 @@ def event_counts(counted: CountedEvents, sleep: SleepStatistics, basis: Basis) -
         found = replace(found, as_scored=scored / hours, rule_3=under("3"), rule_4=under("4"))
     if sleep.arousal_index is None:
         reasons["arousals_by_cause"] = sleep.reasons["arousal_index"]
+    elif not (counted.scored.scoring.events_scored or all(map(named_cause, counted.arousals))):
+        reasons["arousals_by_cause"] = "breathing is not scored"
     else:
         causes = {c: count(e for e, own in counted.causes if own == c) for c in AROUSAL_CAUSES}
         found = replace(found, arousals_by_cause=causes)

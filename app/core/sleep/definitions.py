@@ -26,7 +26,7 @@ DEFINITIONS = {
     "PLM index": "Limb movements of 0.5 to 10 s in series of four or more, 5 to 90 s apart, per "
     "hour of sleep. Both legs within 5 s are one; those at a breathing event are left out.",
     "Arousals by cause": "The cause that the scorer named; else a breathing event or a limb "
-    "movement just before or with it; else spontaneous.",
+    "movement just before or with it; else, if breathing is scored, spontaneous.",
     "Other indices": "Scored arousals, limb movements (periodic or not) and desaturations that "
     "touch sleep, per hour of sleep.",
     "Position": "An event counts in the position in which it begins, over the time asleep in that "

@@ -129,6 +129,11 @@ def _usable(saturation: Saturation | None, event: Event) -> bool:
     return bool(len(window) and np.isfinite(window).mean() >= _USABLE_SHARE)
 
 
+def named_cause(arousal: Event) -> str:
+    label = arousal.label.lower()
+    return next((name for name, said in _CAUSES.items() if re.search(said, label)), "")
+
+
 def arousal_causes(
     arousals: Sequence[Event], links: Sequence[Link], moves: Sequence[Event]
 ) -> tuple[tuple[Event, str], ...]:
@@ -137,8 +142,7 @@ def arousal_causes(
     legs = merge_spans((move.start_s, move.end_s) for move in moves)
 
     def cause(arousal: Event) -> str:
-        label = arousal.label.lower()
-        if named := next((name for name, said in _CAUSES.items() if re.search(said, label)), ""):
+        if named := named_cause(arousal):
             return named
         if arousal in linked:
             return "respiratory"

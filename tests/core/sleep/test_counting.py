@@ -221,6 +221,14 @@ def test_arousals_by_cause(tmp_path):
     assert causes == {"respiratory": 2, "limb": 2, "snore": 1, "spontaneous": 2, "other": 0}
 
 
+def test_no_arousal_is_called_spontaneous_while_breathing_is_not_scored(tmp_path):
+    counts = summary(table(tmp_path, "100,5,Arousal_(RESP_ARO)", "600,5,Arousal")).whole.counts
+    assert counts.arousals_by_cause is None
+    assert counts.reasons["arousals_by_cause"] == "breathing is not scored"
+    named = summary(table(tmp_path, "100,5,Arousal_(RESP_ARO)")).whole.counts.arousals_by_cause
+    assert named["respiratory"] == 1
+
+
 def test_any_cause_may_qualify_an_arousal():
     for label in (
         "Arousal w/ Respiratory",
