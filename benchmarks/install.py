@@ -14,28 +14,7 @@ import venv
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-WINDOW = """
-import sys, time
-from importlib.metadata import entry_points
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
-
-def instead_of_the_event_loop(*_):
-    window = next(w for w in QApplication.topLevelWidgets() if hasattr(w, "document"))
-    idle = 0
-    while idle < 20:
-        window.docks["fit"].show()  # a hidden panel is not filled
-        window.docks["fit"].raise_()
-        QTest.qWait(1)
-        time.sleep(0.05)
-        idle = 0 if window.tasks.running else idle + 1
-    assert not window.windowIcon().pixmap(32).isNull()
-    print("The window shows C1 =", window.docks["fit"].widget().values.text("C1"))
-    return int(not window.close())
-
-QApplication.exec = instead_of_the_event_loop
-sys.exit(entry_points(group="gui_scripts")["pulsewake-window"].load()())
-"""
+WINDOW = CHECKOUT / "tools" / "folder" / "show_window.py"
 
 
 def run(folder, *command):
@@ -63,7 +42,7 @@ def use(folder, source):
     first, again = ((folder / out / "segments.csv").read_bytes() for out in ("demo", "again"))
     assert first == again and first.count(b"\n") > 1
     print(run(folder, pulsewake, "launcher"))
-    print(run(folder, python, "-c", WINDOW, "demo/demo-night.edf"))
+    print(run(folder, python, "-I", WINDOW, "demo/demo-night.edf"))
 
 
 def main():

@@ -1,13 +1,17 @@
 """Open a night as the window's program does, wait for a fit, save a picture and close."""
 
+import sys
 import time
+from importlib.metadata import entry_points
+from importlib.util import find_spec
 
-import pulsewake_folder
+if find_spec("pulsewake_folder"):  # and not an installation by pip
+    import pulsewake_folder
 
-pulsewake_folder.prepare()
+    pulsewake_folder.prepare()
 
-from PySide6.QtTest import QTest  # noqa: E402
-from PySide6.QtWidgets import QApplication  # noqa: E402
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 
 def instead_of_the_event_loop(*_):
@@ -27,4 +31,4 @@ def instead_of_the_event_loop(*_):
 
 
 QApplication.exec = instead_of_the_event_loop
-pulsewake_folder.window()
+sys.exit(entry_points(group="gui_scripts")["pulsewake-window"].load()())
