@@ -11,7 +11,9 @@ from ..model.notices import Notice, Notices
 from ..model.recording import Role
 from ..night.artefacts import artefacts_on
 from ..night.night import Night
+from ..night.provenance import stated_rule
 from ..sleep.counting import CountedEvents, EventCounts, event_counts
+from ..sleep.definitions import HYPOPNEA_RULES
 from ..sleep.details import Details, details
 from ..sleep.doubts import with_doubts
 from ..sleep.frozen import without_frozen
@@ -73,7 +75,15 @@ def _statistics(
     basis = Basis(counted.timeline, within, period, staged=sleep.tst_min is not None)
     counts = event_counts(counted, sleep, basis)
     sleep = replace(sleep, notes=(*sleep.notes, *counted.notices, *counts.notices))
-    return with_doubts(sleep, counts, counted, statistics), counts, basis
+    sleep = with_doubts(sleep, counts, counted, statistics)
+    if counts.rule_3 and stated_rule(night) == HYPOPNEA_RULES[1]:
+        why = "hypopneas were scored by the 4% rule, so those that meet only 3% are missing"
+        if counted.rule == "3":
+            note = Notice("scored_by_stricter_rule", f"The index is too low: {why}.")
+            sleep = replace(sleep, notes=(*sleep.notes, note))
+        else:
+            counts = replace(counts, rule_3=None, reasons={**counts.reasons, "rule_3": why})
+    return sleep, counts, basis
 
 
 def summarise_night(night: Night, earlier: NightSummary | None = None) -> NightSummary:

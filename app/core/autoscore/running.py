@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import FileError, PulsewakeError
 from ..model.notices import Notice
+from ..model.origins import version_by_rule
 from ..model.progress import Progress, no_progress, progress_between
 from ..model.proposals import Proposals, ProposedEvent, ProposedStage
 from ..model.scoring import AHI_KINDS, EventKind
@@ -102,7 +103,7 @@ def has_work(night: Night, scorer: Scorer) -> bool:
 def _run(scorer: Scorer, given: ScorerInput, progress: Progress) -> Proposals:
     night, version = given.night, scorer.version
     if EventKind.HYPOPNEA in scorer.kinds:
-        version += f" ({given.desaturation}% rule)"
+        version = version_by_rule(version, given.desaturation)
     try:
         if not any(channel.role in scorer.roles for channel in night.recording.channels):
             roles = " or ".join(repr(role.value) for role in scorer.roles)

@@ -4,6 +4,7 @@ It is a short text, such as "stages 1: accepted_all", so that it travels with th
 and exports. What was imported from a person's scoring, or scored by hand, has none.
 """
 
+import re
 from collections.abc import Iterable
 from enum import StrEnum
 
@@ -36,6 +37,16 @@ def parse_origin(origin: str) -> tuple[str, Looked]:
     if scorer and looked in tuple(Looked):
         return scorer, Looked(looked)
     return origin, Looked.NOT
+
+
+def version_by_rule(version: str, rule: int) -> str:
+    """That of a scorer of hypopneas also names the desaturation that they need."""
+    return f"{version} ({rule}% rule)"
+
+
+def rule_of(text: str) -> int | None:
+    """From such a version, or from an origin that holds one."""
+    return int(found[1]) if (found := re.search(r" \(([34])% rule\)", text)) else None
 
 
 def least_reviewed(origins: Iterable[str]) -> str:

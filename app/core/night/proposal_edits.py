@@ -1,15 +1,19 @@
 """Accepting and rejecting proposals. Each function gives the night's new review."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..model.origins import Looked, origin_text
+from ..model.notices import Notice
+from ..model.origins import Looked, origin_text, parse_origin
 from ..model.proposals import Proposals
 from ..model.review import Review
 from ..model.scoring import AHI_KINDS, Event, StageRun
 from .night import Night
+from .proposal_words import event_of
 from .proposals import Proposal, is_second_opinion, open_proposals
 from .scoring_edits import change_events, set_stages
+
+_EARLIER = "of_earlier_run"
 
 
 def with_proposals(review: Review, found: Sequence[Proposals]) -> Review:
@@ -18,7 +22,6 @@ def with_proposals(review: Review, found: Sequence[Proposals]) -> Review:
     What `filled_in` counted of that run was no decision, and is open again.
     """
     runs = {run.scorer: run for run in review.proposals}
-    runs |= {run.scorer: run for run in found if run.ran or not runs.get(run.scorer, run).ran}
     again = [run for run in found if run.ran]
     stale = {
         origin_text(old.scorer, old.version, Looked.NOT)
@@ -32,7 +35,23 @@ def with_proposals(review: Review, found: Sequence[Proposals]) -> Review:
     )
     if edits.breathing_origin in stale:
         edits = replace(edits, events_scored=None, breathing_origin="")
+    origins = {run.origin for run in edits.stages} | {e.origin for e in edits.added_events}
+    for run in found:
+        old = runs.get(run.scorer, run)
+        if run.ran and any(origin.startswith(f"{run.scorer} ") for origin in origins):
+            runs[run.scorer] = replace(run, notices=(*run.notices, *_inherited(old, run)))
+        elif run.ran or not old.ran:
+            runs[run.scorer] = run
     return replace(review, edits=edits, proposals=tuple(runs.values()))
+
+
+def _inherited(old: Proposals, new: Proposals) -> Iterable[Notice]:
+    """What was said of a run holds for the items that were accepted from it."""
+    return dict.fromkeys(
+        n if n.code == _EARLIER else Notice(_EARLIER, f"Of an earlier run, whose items count: {n}")
+        for n in old.notices
+        if n not in new.notices
+    )
 
 
 def accept(night: Night, proposals: Sequence[Proposal], looked: Looked = Looked.ONE) -> Review:
@@ -48,6 +67,7 @@ def accept(night: Night, proposals: Sequence[Proposal], looked: Looked = Looked.
             old.append(p.scored)
     review = set_stages(night.review, sorted(stages)) if stages else night.review
     review = change_events(review, dict.fromkeys(old), new, proposed=True)
+    review = _with_rule_changed(night, review, proposals)
     if looked in (Looked.ALL, Looked.NOT) or any(p.breathing for p in proposals):
         return _with_breathing_done(night, review, proposals, looked)
     return review
@@ -107,6 +127,21 @@ def _with_breathing_done(
         return review  # all were turned down, as for a sensor that the scorer misread
     origin = origin_text(run.scorer, run.version, looked)
     return replace(review, edits=replace(review.edits, events_scored=True, breathing_origin=origin))
+
+
+def _with_rule_changed(night: Night, review: Review, accepted: Sequence[Proposal]) -> Review:
+    """Breathing is scored by a later run's rule once all in which that run differs is accepted."""
+    origin, last = review.edits.breathing_origin, next(filter(_about_breathing, accepted), None)
+    if not (origin and last) or set(filter(_about_breathing, open_proposals(night))) - {*accepted}:
+        return review
+    origin = origin_text(last.scorer, last.version, parse_origin(origin)[1])
+    return replace(review, edits=replace(review.edits, breathing_origin=origin))
+
+
+def _about_breathing(proposal: Proposal) -> bool:
+    """Also one that disputes a scored event."""
+    event = event_of(proposal)
+    return event is not None and event.kind in AHI_KINDS
 
 
 def _any_breathing(events: Sequence[Event]) -> bool:

@@ -8,7 +8,7 @@ from ..model.proposals import Proposals
 from ..model.scoring import RESPIRATORY, Event, EventKind, Stage, StageRun
 from .event_list import event_name, length_text
 from .night import Night
-from .proposals import DOUBTFUL, Proposal
+from .proposals import DOUBTFUL, Proposal, open_proposals
 
 _TOPICS = {
     **dict.fromkeys(RESPIRATORY, "Breathing"),
@@ -18,6 +18,15 @@ _TOPICS = {
     EventKind.ARTEFACT: "Artefacts",
 }
 TOPICS = ("Stages", *dict.fromkeys(_TOPICS.values()), "Others")
+
+
+def outcome_text(night: Night) -> str:
+    """For the window, when the scorers have run."""
+    if open_proposals(night):
+        return "Pre-scored. Space goes to the least certain proposal."
+    if night.review.edits.rejected_stages or night.review.edits.rejected_events:
+        return "Nothing new is proposed. What was rejected stays so, until you restore the scoring."
+    return "The scorers have nothing to add to the scoring."
 
 
 def refusals_text(runs: Iterable[Proposals]) -> str:

@@ -1,14 +1,16 @@
 """What a night's scoring rests on, and how much of it a person has reviewed."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..model.notices import Notice
-from ..model.origins import Looked, parse_origin
+from ..model.origins import Looked, parse_origin, rule_of
 from ..model.scoring import AHI_KINDS, EventKind, Scoring
+from ..sleep.definitions import HYPOPNEA_RULES
 from .night import Night
-from .proposals import open_proposals
+from .proposal_words import TOPICS, topic_of
+from .proposals import Proposal, open_proposals
 from .scoring_edits import changes
 
 COLUMN = "automatic_scoring"
@@ -90,10 +92,36 @@ def scoring_notices(night: Night) -> list[Notice]:
     edited = changes(night.imported, night.review.edits, night.timeline)
     notices = [edited.notice(night.imported)] if edited else []
     if found := shares(night.scoring):
-        notices.append(Notice("scoring_automatic", f"Scored automatically: {shares_text(found)}."))
-    if waiting := sum(not p.disagrees for p in open_proposals(night)):
+        text = f"Scored automatically: {shares_text(found)}."
+        if refused := len(night.review.edits.rejected_events):
+            text += f" A person rejected, deleted or changed {refused:,} proposed event(s)."
+        notices.append(Notice("scoring_automatic", text))
+    proposals = open_proposals(night)
+    notices += open_notices(proposals)
+    in_use = [*(share.scorer for share in found), *{f"{p.scorer} " for p in proposals}]
+    for run in () if night.review.edits.blind else night.review.proposals:
+        if not run.ran or any(name.startswith(f"{run.scorer} ") for name in in_use):
+            notices += run.notices
+    return notices
+
+
+def open_notices(proposals: Sequence[Proposal]) -> list[Notice]:
+    notices = []
+    if waiting := sum(not p.disagrees for p in proposals):
         text = f"{waiting:,} proposal(s) wait for review, and count in no result."
         notices.append(Notice("proposals_open", text))
-    if not night.review.edits.blind:
-        notices += [notice for run in night.review.proposals for notice in run.notices]
+    if against := Counter(topic_of(p) for p in proposals if p.disagrees):
+        counts = ", ".join(f"{t.lower()} {against[t]:,}" for t in TOPICS if t in against)
+        text = f"Proposals that differ from the scoring are open, and do not count: {counts}."
+        notices.append(Notice("disagreements_open", text))
     return notices
+
+
+def stated_rule(night: Night) -> str:
+    """The hypopnea rule as a person gave it, or else that of the scorer whose events count."""
+    if own := night.review.hypopnea_rule:
+        return own
+    scoring = night.scoring
+    origins = {e.origin for e in scoring.events if e.origin and e.kind in AHI_KINDS}
+    rule = rule_of(scoring.breathing_origin) or min(filter(None, map(rule_of, origins)), default=0)
+    return HYPOPNEA_RULES[rule == 4] if rule else ""

@@ -26,6 +26,12 @@ OBSERVED = (*_LIGHTS, EventKind.POSITION)
 """What is recorded rather than judged, and so stays in a blind review."""
 
 
+def has_scored_events(scoring: Scoring) -> bool:
+    """Lights, positions and remarks are also marked in a night that nobody has scored."""
+    unjudged = (*OBSERVED, EventKind.NOTE, EventKind.OTHER, EventKind.UNKNOWN)
+    return scoring.events_scored or any(event.kind not in unjudged for event in scoring.events)
+
+
 def revise(
     imported: Scoring, edits: ScoringEdits, earlier: tuple[ScoringEdits, Scoring] | None = None
 ) -> Scoring:
@@ -191,7 +197,7 @@ class Changes:
     events_scored: bool | None
 
     def notice(self, imported: Scoring) -> Notice:
-        raw = not (imported.staged or imported.events or imported.events_scored)
+        raw = not (imported.staged or has_scored_events(imported) or self.events_removed)
         facts = [
             f"{self.epochs_restaged} epoch(s) staged{'' if raw else ' otherwise'}",
             f"{self.events_added} event(s) added",

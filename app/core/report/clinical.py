@@ -62,7 +62,7 @@ def sleep(content: Content, frame: BlockArea) -> Iterator[Block]:
     ]
     for line in content.lines("Sleep"):
         no_rem = line.key == "rem_latency_min" and found.tst_min and line.text == MISSING
-        times += [[line.name, "no REM sleep"]] if no_rem else _rows([line])
+        times += [[line.name, "no REM sleep scored"]] if no_rem else _rows([line])
     shares, latencies = found.stage_percent or {}, found.stage_latency_min or {}
     stages = [
         [s.capitalize(), _figure(minutes), _figure(shares.get(s)), _figure(latencies.get(s))]
@@ -141,7 +141,8 @@ def _indices(content: Content, name: str) -> Rows:
         if rule:
             limit = "≤ " * bool(rule.hypopneas_untested)
             rows.append([f"{name}, hypopneas by {words}", limit + _figure(rule.index) + mark])
-    rows.append(["Central apnea index", _figure(whole.details.central_apnea_index)])
+    central = _figure(whole.details.central_apnea_index) or "not known"
+    rows.append(["Central apnea index", central])
     if found.rdi is not None:
         no_rera = any(note.code == "no_rera" for note in found.notes)
         rows.append(

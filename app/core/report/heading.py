@@ -11,7 +11,7 @@ from ..figures.page import FigurePage
 from ..model.clock import clock_text, duration_text
 from ..model.scoring import HYPOPNEA_CHOICES
 from ..night.night import Night
-from ..night.provenance import automatic_mark, scoring_notices
+from ..night.provenance import automatic_mark, scoring_notices, stated_rule
 from ..results.lines import MISSING, cautions, severity_of
 from .blocks import ACCENT, ALERT, Block, BlockArea, space, stack
 from .content import Content, shortened
@@ -111,8 +111,7 @@ def _when(night: Night) -> str:
 
 
 def hypopnea_rule(night: Night) -> str:
-    rule = shortened(night.review.hypopnea_rule, 600).rstrip(".")
-    rule = rule or ("the automatic scorer's" if night.scoring.breathing_origin else "not stated")
+    rule = shortened(stated_rule(night), 600).rstrip(".") or "not stated"
     chosen = night.review.hypopneas
     return f"Hypopnea rule: {rule}." + (f" Counted: {HYPOPNEA_CHOICES[chosen]}." if chosen else "")
 

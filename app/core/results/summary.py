@@ -29,7 +29,7 @@ from ..model.pulses import Fault
 from ..model.recording import Channel, Role
 from ..model.scoring import EventKind
 from ..night.night import Night
-from ..night.provenance import COLUMN, automatic_mark, scoring_notices, shares
+from ..night.provenance import COLUMN, automatic_mark, scoring_notices, shares, stated_rule
 from ..night.scoring_edits import Changes, changes
 from .apnea import estimate_values
 from .tables import Listed, Row
@@ -107,7 +107,7 @@ def _described(summary: NightSummary, review_file: ReviewFile | None) -> dict[st
         "scoring_edited": bool(_changes(night)) and scoring != night.imported,
         COLUMN: automatic_mark(scoring) or None,
         "automatic_items": shares(scoring),
-        "hypopnea_rule": night.review.hypopnea_rule or None,
+        "hypopnea_rule": stated_rule(night) or None,
         "sleep": sleep,
         "oximetry": summary.whole.oximetry,
         "position": summary.whole.position,

@@ -67,6 +67,9 @@ def details(
     else:
         central = sleep.index_by_kind[EventKind.CENTRAL_APNEA]
         found = replace(found, breathing=_by_kind(counted, basis), central_apnea_index=central)
+        if not central and sleep.index_by_kind[EventKind.APNEA]:
+            found = replace(found, central_apnea_index=None)
+            reasons["central_apnea_index"] = "some apneas have no type"
     if counts.plm_count is None or sleep.arousal_index is None:
         why = counts.reasons.get("plm_count") or sleep.reasons["arousal_index"]
         reasons |= dict.fromkeys(("plm_arousal_count", "plm_arousal_index"), why)

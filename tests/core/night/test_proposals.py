@@ -3,16 +3,18 @@ from dataclasses import replace
 import pytest
 
 from pulsewake.core.analysis.disturbances import proposed_spans
-from pulsewake.core.analysis.sleep import night_statistics
+from pulsewake.core.analysis.sleep import night_statistics, summarise_night
 from pulsewake.core.autoscore.outlook import outlook
 from pulsewake.core.autoscore.running import run_scorers
+from pulsewake.core.autoscore.scorer import ScorerOutput
+from pulsewake.core.model.notices import Notice
 from pulsewake.core.model.review import ScoringEdits
 from pulsewake.core.model.scoring import Event, EventKind, Scoring, Stage, StageRun
 from pulsewake.core.night import proposal_edits as edits
 from pulsewake.core.night.event_edits import moved
-from pulsewake.core.night.night import open_night
+from pulsewake.core.night.night import Night, open_night
 from pulsewake.core.night.proposals import certainty, open_proposals
-from pulsewake.core.night.provenance import scoring_notices
+from pulsewake.core.night.provenance import scoring_notices, stated_rule
 from pulsewake.core.night.scoring_edits import change_events, restore, set_stage
 from support.proposals import EDITS, EVENTS, accept_span, fixed_scorers, proposed, write_raw_night
 
@@ -130,3 +132,58 @@ def test_work_by_hand_on_a_raw_night_is_not_called_an_edit_of_an_import(night):
     night = night.revised(EDITS["stage"](night, 3))
     said = {notice.code: notice for notice in scoring_notices(night)}
     assert said["scoring_edited"] == "Scored by hand: 2 epoch(s) staged."
+
+
+def by_rule(night, rule, told="from flow"):
+    """Under the 4% rule the scorer finds no hypopnea."""
+    stages, events = fixed_scorers()
+    found = tuple(p for p in EVENTS if rule == 3 or p.event.kind is not EventKind.HYPOPNEA)
+    events = replace(events, run=lambda *_: ScorerOutput((), found, (Notice("sensor", told),)))
+    runs = run_scorers(night, (stages, events), desaturation=rule)
+    return night.revised(edits.with_proposals(night.review, runs))
+
+
+def all_accepted(night):
+    return night.revised(edits.accept_all(night))
+
+
+def test_the_stated_rule_is_that_of_the_events_that_count(raw):
+    assert stated_rule(by_rule(raw, 3)) == ""
+    again = by_rule(all_accepted(by_rule(raw, 3)), 4)
+    assert "1A" in stated_rule(all_accepted(again))
+    assert "do not count: breathing 1." in " ".join(scoring_notices(again))
+    strict = again.revised(edits.accept(again, open_proposals(again)))
+    assert "1B" in stated_rule(strict) and night_statistics(strict).ahi == 20
+
+    again = by_rule(all_accepted(by_rule(raw, 4)), 3)
+    assert "1B" in stated_rule(again) and "1A" in stated_rule(all_accepted(again))
+
+
+def test_a_night_scored_by_4_percent_has_no_index_by_3(raw):
+    night = all_accepted(by_rule(raw, 4))
+    counts = summarise_night(night).whole.counts
+    assert (counts.rule_3, counts.rule_4.index) == (None, 20)
+    assert "scored by the 4% rule" in counts.reasons["rule_3"]
+    chosen = night_statistics(night.revised(replace(night.review, hypopneas="3")))
+    assert "scored_by_stricter_rule" in {note.code for note in chosen.notes}
+
+
+def test_what_was_said_of_a_run_stands_as_long_as_its_items_count(raw):
+    first = by_rule(raw, 3, "from belts")
+    assert "from belts" in scoring_notices(first)
+    assert "from belts" not in " ".join(scoring_notices(by_rule(first, 3)))
+    assert scoring_notices(first.revised(edits.reject_all(first))) == []
+    twice = scoring_notices(by_rule(by_rule(all_accepted(first), 3), 3))
+    assert twice[1:] == ["from flow", "Of an earlier run, whose items count: from belts"]
+
+
+def test_deleting_accepted_events_is_told(night):
+    night = all_accepted(night)
+    night = night.revised(change_events(night.review, night.scoring.events))
+    assert scoring_notices(night)[0].endswith("deleted or changed 3 proposed event(s).")
+
+
+def test_scoring_a_night_that_has_only_lights_edits_no_import(raw):
+    lights = Scoring(events=(Event(0.0, 0.0, EventKind.LIGHTS_OFF),))
+    night = Night(raw.source, lights, set_stage(raw.review, (0, 30), Stage.W))
+    assert scoring_notices(night) == ["Scored by hand: 1 epoch(s) staged."]

@@ -270,3 +270,10 @@ def test_the_shared_cases(shared):
     assert (legs["events"]["limb_movement"], legs["counts"]["plm_count"]) == (4, 4)
     assert of("stages-csv/arousals.csv")["events"]["arousal"] == 20
     assert of("domino-arousals/arousals.txt")["events"]["arousal"] == 8
+
+
+def test_apneas_without_a_type_give_no_central_index_of_zero(tmp_path):
+    details = summary(table(tmp_path, "100,15,Apnea", "200,15,Hypopnea")).whole.details
+    assert details.central_apnea_index is None
+    assert "no type" in details.reasons["central_apnea_index"]
+    assert summary(table(tmp_path, "200,15,Hypopnea")).whole.details.central_apnea_index == 0

@@ -12,8 +12,7 @@ from tempfile import TemporaryDirectory
 from ...errors import FileError, LineError, OpenQuestion, PulsewakeError
 from ...io.numbers import MISSING
 from ...io.text import fold, shown
-from ...model.scoring import EventKind
-from ...night.scoring_edits import OBSERVED
+from ...night.scoring_edits import has_scored_events
 from ...results.batch import open_stored
 from .covariates import read_covariates
 from .manifest import NONE, Manifest, ManifestEntry, column_for, read_manifest
@@ -24,8 +23,6 @@ SUBJECT, RECORDING = 0, 1
 _KEYS = frozenset(
     ("subject", "subjectid", "participant", "participantid", "patient", "patientid", "id")
 )
-_UNJUDGED = (*OBSERVED, EventKind.NOTE, EventKind.OTHER, EventKind.UNKNOWN)
-"""What a recorder marks in a night that nobody has scored."""
 _PATHS = ("recording", "scoring", "review")
 
 Cell = tuple[int, int]
@@ -239,7 +236,7 @@ def look_at(entry: ManifestEntry) -> DraftProblem:
             error.cause if isinstance(error, FileError) else str(error), False, str(error)
         )
     scoring = night.scoring
-    events = scoring.events_scored or any(e.kind not in _UNJUDGED for e in scoring.events)
+    events = has_scored_events(scoring)
     held = [word for word, has in (("stages", scoring.staged), ("events", events)) if has]
     beside = [s.path.name for s in scoring.sources if s.path not in night.source.files]
     source = ", ".join(beside) or "the recording"

@@ -17,7 +17,7 @@ from ...model.recording import Recording
 from ...model.review import Review
 from ...model.scoring import Scoring, ScoringOptions
 from ...model.settings import Settings
-from ...night.provenance import Share, scoring_notices, shares
+from ...night.provenance import Share, scoring_notices, shares, stated_rule
 from ...results.batch import open_stored
 from ...results.summary import input_files
 from ...sleep.period import PERIOD_NOTICES
@@ -103,7 +103,7 @@ def open_subject(
         ahi_doubts=tuple(doubt for doubt in sleep.doubts if doubt.key == "ahi"),
         ahi_otherwise=sleep.doubtful.get("ahi"),
         hypopneas=night.review.hypopneas or "scored",
-        hypopnea_rule=night.review.hypopnea_rule,
+        hypopnea_rule=stated_rule(night),
         other_settings=tuple(f"{name} = {getattr(own, name)}" for name in names if file.exists),
         files=files,
         sha256={path: digest_file(path).sha256 for path in small},

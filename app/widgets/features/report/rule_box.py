@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox
 
+from ....core.night.provenance import stated_rule
 from ....core.sleep.definitions import HYPOPNEA_RULES
 from ...shell.window import Window
 
@@ -19,7 +20,7 @@ def rule_box(window: Window, characters: int) -> QComboBox:
     box.setCurrentIndex(-1)
     box.setEditText(rule)
     if field := box.lineEdit():
-        field.setPlaceholderText("not stated")
+        field.setPlaceholderText(stated_rule(window.document.night) or "not stated")
         field.setCursorPosition(0)
     return box
 

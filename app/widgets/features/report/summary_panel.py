@@ -8,6 +8,7 @@ from ....core.analysis.apnea import NightEstimate, breathing_source
 from ....core.analysis.sleep import NightSummary, PartSummary, summarise_night
 from ....core.errors import PulsewakeError
 from ....core.model.scoring import HYPOPNEA_CHOICES
+from ....core.night.provenance import stated_rule
 from ....core.results.apnea import estimate_group
 from ....core.results.lines import (
     SummaryGroup,
@@ -134,7 +135,7 @@ class SummaryPanel(QWidget):
             self._add_group(estimate_group(estimate), f"This is {estimate.caution}.")
         for group in (*groups(part), structure(part.sleep)):
             self._add_group(group)
-        rule = summary.night.review.hypopnea_rule or "not stated"
+        rule = stated_rule(summary.night) or "not stated"
         self._add("Hypopnea rule", rule, rule).setFont(0, self._bold())
         if chosen := summary.night.review.hypopneas:
             self._add("Hypopneas counted", HYPOPNEA_CHOICES[chosen], HYPOPNEA_CHOICES[chosen])

@@ -113,6 +113,8 @@ class EventSelection(QObject):
             new = set(ids).difference(map(id, before.scoring.events))
             self._fresh = bool(new)
             self.indices = list(compress(count(), map((new or selected).__contains__, ids)))
+            if len(new) > 1 and all(events[index].origin for index in self.indices):
+                self.indices, self._fresh = [], False  # accepted together, and never chosen
         self.listed_changed.emit()
         self.changed.emit()
 

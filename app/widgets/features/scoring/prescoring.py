@@ -1,20 +1,17 @@
 """Running the automatic scorers, and the bar that offers it on a night that nobody has scored."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QProgressBar, QSizePolicy, QToolBar
 
+from ....core.model.origins import rule_of
 from ....core.model.progress import Progress
 from ....core.model.proposals import Proposals
 from ....core.model.recording import Role
-from ....core.model.scoring import EventKind
 from ....core.night.night import Night
 from ....core.night.proposal_edits import with_proposals
-from ....core.night.proposal_words import refusals_text
-from ....core.night.proposals import is_second_opinion, open_proposals
-from ....core.sleep.definitions import HYPOPNEA_RULES
+from ....core.night.proposal_words import outcome_text, refusals_text
 from ...common.controls import action_button, button, label
 from ...common.layouts import hbox, holding
 from ...shell.window import Window
@@ -37,6 +34,7 @@ class Prescorer(QObject):
         self._add_commands()
         self._build_bar()
         self._document.opened.connect(self._reset)
+        self._document.history.indexChanged.connect(lambda: window.banner.dismiss(TOPIC))
         for signal in (self._document.changed, window.tasks.changed):
             signal.connect(self._document.once_settled(self._show))
         self._document.changed.connect(self._show_or_hide)
@@ -65,31 +63,21 @@ class Prescorer(QObject):
             TOPIC,
             "Pre-scoring",
             work,
-            partial(self._take, night, rule),
+            partial(self._take, night),
             cancelled=self._cancelled,
             after_paint=True,
         )
 
-    def _take(self, given: Night, rule: int, found: tuple[Proposals, ...]) -> None:
+    def _take(self, given: Night, found: tuple[Proposals, ...]) -> None:
         """What the person has scored meanwhile stays."""
         window, document = self._window, self._document
         if given.recording.channels != document.night.recording.channels:
             self.start()
             return
         if any(run.ran for run in found):
-            review = with_proposals(document.review, found)
-            ours = (run for run in found if not is_second_opinion(document.night, run))
-            breathing = any(EventKind.HYPOPNEA in run.kinds for run in ours)
-            if breathing and review.hypopnea_rule in ("", *HYPOPNEA_RULES):
-                review = replace(review, hypopnea_rule=HYPOPNEA_RULES[rule == 4])
             with window.commands.one_refresh():
-                document.edit("Pre-score the night", review)
-            count = len(open_proposals(document.night))
-            window.show_status(
-                "Pre-scored. Space goes to the least certain proposal."
-                if count
-                else "The scorers have nothing to add to the scoring."
-            )
+                document.edit("Pre-score the night", with_proposals(document.review, found))
+            window.show_status(outcome_text(document.night))
         if refusals := refusals_text(found):
             window.banner.show_message(TOPIC, refusals)
         self.finished.emit()
@@ -112,7 +100,9 @@ class Prescorer(QObject):
     def _reset(self) -> None:
         self._window.tasks.drop(TOPIC)
         self._declined, self._offered_for, review = False, None, self._document.review
-        if review.hypopneas in ("3", "4"):
+        if rule := next(filter(None, (rule_of(run.version) for run in review.proposals)), None):
+            self._set_rule(rule)
+        elif review.hypopneas in ("3", "4"):
             self._set_rule(int(review.hypopneas))
 
     def _follow_blinding(self) -> None:

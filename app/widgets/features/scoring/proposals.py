@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QBoxLayout
 
 from ....core.model.scoring import Event, Stage
 from ....core.night.proposal_words import headline
+from ....core.night.provenance import open_notices
 from ...common.docking import raise_dock
 from ...common.painting import TimeAxis
 from ...shell.window import Window
@@ -91,9 +92,8 @@ def install(window: Window) -> None:
                 raise_dock(window.docks[name])
 
     def warn() -> None:
-        if count := sum(not p.disagrees for p in cursor.open):
-            text = f"{count:,} proposal{'s are' if count > 1 else ' is'} still open"
-            window.banner.show_message(TOPIC, f"{text}. Results count only what is accepted.")
+        if notices := open_notices(cursor.open):
+            window.banner.show_message(TOPIC, " ".join(notices))
 
     for name in {"report", "export_tables"} & window.commands.table.keys():
         window.commands[name].triggered.connect(warn)

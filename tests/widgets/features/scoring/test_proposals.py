@@ -17,6 +17,7 @@ from pulsewake.core.model.recording import Role
 from pulsewake.core.model.scoring import AHI_KINDS, Event, EventKind, Stage
 from pulsewake.core.model.workspaces import Workspace
 from pulsewake.core.night.proposal_words import stage_origin
+from pulsewake.core.night.provenance import stated_rule
 from pulsewake.core.night.scoring_edits import change_events
 from pulsewake.widgets.common.painting import small_font
 from pulsewake.widgets.features.scoring.prescoring import Prescorer
@@ -96,7 +97,7 @@ def test_an_unscored_night_is_finished_by_keys_and_each_key_is_one_edit(raw):
     assert (stage(raw, 0), stage(raw, 1), raw.viewport.epoch) == (Stage.W, Stage.N1, 2)
     assert raw.settle().panel("summary").outlook.index.text() == "AHI with proposals 18.9"
     raw.run("report").dialog().reject()
-    assert "20 proposals are still open" in raw.window.banner.text()
+    assert "20 proposal(s) wait for review" in raw.window.banner.text()
     raw.press("Ctrl+Return")
     assert not raw.window.banner.text()
     done = raw.settle().document.night
@@ -230,7 +231,16 @@ def test_cancel_changes_nothing_and_the_rule_and_a_refusal_come_through(raw, mon
     release.set()
     assert raw.settle() and stage(raw, 0) is Stage.N2 and set(rules) <= {3, 4} and 4 in rules
     assert "for lack of a channel: legs." in raw.window.banner.text()
-    assert "with a 4% desaturation" in raw.document.review.hypopnea_rule
+    raw.press("Ctrl+Return")
+    assert "with a 4% desaturation" in stated_rule(raw.document.night)
+    raw.offer._set_rule(3)
+    raw.offer._reset()
+    assert raw.offer.rule == 4  # as the night's stored run has it
+
+
+def test_redoing_accept_all_selects_nothing_that_one_key_could_delete(night):
+    night.press("Ctrl+Return", "Ctrl+Z", "Ctrl+Y", "Del")
+    assert len(breathing(night)) == 3
 
 
 def test_a_proposals_label_gives_way_to_that_of_a_scored_event(night):
