@@ -1,6 +1,6 @@
 """Drawing a composed figure, and writing it with its numbers and its caption."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -34,6 +34,12 @@ class Composed:
     notices: Sequence[str]
     inputs: Sequence[Path]
 
+    def has_numbers_of(self, other: "Composed") -> bool:
+        def text(plot: Plot) -> dict[str, list[str]]:
+            return {name: list(map(str, column)) for name, column in plot.numbers.items()}
+
+        return text(self.plot) == text(other.plot)
+
 
 def compose(
     composition: Composition,
@@ -52,7 +58,7 @@ def compose(
         drawn = compose(replace(composition, font=""), sources, progress, draft=True)
         return replace(drawn, notices=[f"{lacking}. Choose another.", *drawn.notices])
     cells, titles, count = dict[int, Cell](), dict[int, str](), len(composition.panels) + 1
-    notices, inputs = list[str](), list[Path]()
+    notices, inputs = list(_mixed_choices(composition)), list[Path]()
     for done, at in enumerate(composition.order):
         panel = composition.panels[at]
         step = progress_between(progress, done / count, (done + 1) / count)
@@ -87,6 +93,17 @@ def compose(
         list(dict.fromkeys(notices)),
         inputs,
     )
+
+
+def _mixed_choices(composition: Composition) -> Iterator[str]:
+    """A panel keeps the choices that its study had when it was added."""
+    first: dict[tuple[str, Path], int] = {}
+    for at in composition.order:
+        source = composition.panels[at].source
+        other = first.setdefault((source.kind, source.path), at)
+        if source != composition.panels[other].source:
+            letters = f"{composition.letter(other)} and {composition.letter(at)}"
+            yield f"{source.path.name}: Panels {letters} rest on different choices."
 
 
 def save_composed(composed: Composed, path: Path) -> None:

@@ -49,6 +49,20 @@ class Source:
     def __post_init__(self) -> None:
         _one_of("a source's kind", self.kind, KINDS)
 
+    @property
+    def choices(self) -> str:
+        """The chief ones of a study, in words, where they are not the usual."""
+        said = (
+            "pre-scored" * self.options.prescore,
+            self.ahi_groups and f"groups by AHI ({self.ahi_groups})",
+            "the manifest's AHI" * (self.ahi_from == "manifest"),
+            self.reference and f"reference {self.reference}",
+            f"widths as {self.width}" * (self.width not in ("", "W")),
+            (baseline := self.baseline or self.question.baseline) and f"baseline {baseline}",
+            ", ".join(self.question.names),
+        )
+        return ", ".join(filter(None, said))
+
 
 @dataclass(frozen=True, kw_only=True)
 class PanelSpec:

@@ -101,7 +101,7 @@ def _groups(cohort: "Cohort") -> Iterator[str]:
     named = cohort.manifest.groups
     yield from _ahi_sources(cohort)
     if cohort.options.ahi_groups and named:
-        yield "The groups come from the scored AHI; those of the manifest are not used."
+        yield "The groups come from the AHI; the manifest's column 'group' is not used."
     elif not cohort.options.ahi_groups and not named:
         if cohort.conditions or cohort.options.question.predictors:
             return

@@ -33,6 +33,8 @@ class Point:
     y: float
     group: str
     status: SegmentStatus
+    counts: bool
+    """False if its night is left out, or is not the one that stands for its subject."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,12 +122,14 @@ class CohortView:
         for name, subject in self.subjects.items():
             traits = {} if self.blind_key else {"ahi": self.cohort.ahi(subject)}
             covariates = {} if self.blind_key else self.cohort.covariates[name]
+            counts = self.cohort.is_baseline(subject) and name not in self.cohort.left_out
             for each in [stage] if stage else self.cohort.stages:
                 cell = subject.cell(each)
                 values = {**cell.row, **covariates, **traits} if cell.row else {}
                 across, up = _number(values.get(x)), _number(values.get(y))
                 if math.isfinite(across + up):
-                    found.append(Point(name, each, across, up, self.group(name), cell.status))
+                    group = self.group(name)
+                    found.append(Point(name, each, across, up, group, cell.status, counts))
         return found
 
     def blinded(self, text: str) -> str:

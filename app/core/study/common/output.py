@@ -53,6 +53,11 @@ class StudyOutput(Generic[Result_co]):
     inputs: Sequence[Path]
     """The files that writing must leave alone."""
 
+    def has_tables_of(self, part: "StudyOutput[object]") -> bool:
+        """Whether the tables for a paper that both have show the same values."""
+        own = {table.name: table.rows for table in self.paper_tables}
+        return all(repr(own.get(t.name, t.rows)) == repr(t.rows) for t in part.paper_tables)
+
     def marked(self, mark: str) -> Self:
         """Every table and figure says that it rests on automatic scoring, if there is a `mark`."""
         if not mark:

@@ -29,7 +29,7 @@ def _of_study(view: StudyWindow) -> list[Source]:
         return []
     path, nights = study.manifest.path.absolute(), NightOptions(prescore=study.choices.prescore)
     if study.cohort_view:
-        options = (study.finished_cohort() or study.cohort_view.cohort).options
+        options = study.chosen_options(study.cohort_view)
         cohort = Source(
             kind="cohort",
             path=path,

@@ -32,7 +32,8 @@ _FILES = {
 
 
 def source_title(source: Source) -> str:
-    return f"{source.path.name} ({_KINDS[source.kind]})"
+    name = f"{source.path.name} ({_KINDS[source.kind]})"
+    return f"{name}: {source.choices}" if source.choices else name
 
 
 class PlotChooser(Form):

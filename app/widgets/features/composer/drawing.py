@@ -39,11 +39,13 @@ class LivePreview(QObject):
         super().__init__(sheet)
         self._figure, self._sheet, self._tasks = figure, sheet, tasks
         self.sources, self.printed_size = Sources(), True
+        self.shown: Composed | None = None
+        """What the sheet shows, unless the figure has been edited since."""
         self._due = self._outdated = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._start)
         tasks.changed.connect(self._go_on)
-        figure.changed.connect(self.redraw)
+        figure.changed.connect(self._follow_figure)
         sheet.resized.connect(self._refit)
 
     @property
@@ -53,6 +55,10 @@ class LivePreview(QObject):
     def redraw(self) -> None:
         self._due = True
         self._pause.start()
+
+    def _follow_figure(self) -> None:
+        self.shown = None
+        self.redraw()
 
     def reread(self) -> None:
         self._outdated = True
@@ -92,6 +98,7 @@ class LivePreview(QObject):
 
     def _show(self, drawn: Drawn) -> None:
         if not self._due:  # or its panels may no longer be the figure's
+            self.shown = drawn.composed
             self._sheet.show_figure(drawn.image, drawn.composed.boxes)
             self.drawn.emit(drawn)
 

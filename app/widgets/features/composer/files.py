@@ -19,6 +19,7 @@ from .state import OpenFigure
 
 _FIGURES = f"Figures (*{SUFFIX});;All files (*)"
 _EXPORTS = {f"{kind.upper()} (*.{kind})": kind for kind in ("pdf", *FORMATS)}
+_CHANGED = "Its files had changed, so it differs from what was on show. The preview now follows."
 _UNASKED = QFileDialog.Option.DontConfirmOverwrite
 
 
@@ -78,13 +79,20 @@ class FigureFiles:
             return
         composition, sources = self._figure.composition, self._preview.sources.afresh()
 
-        def work(progress: Progress) -> None:
-            save_composed(compose(composition, sources, progress), path)
+        shown = self._preview.shown
 
-        said = f"Wrote {path.name} in {path.parent}, with its numbers and its caption."
-        self._tasks.start(
-            f"export {path}", "Exporting", work, lambda _: self._view.statusBar().showMessage(said)
-        )
+        def work(progress: Progress) -> bool:
+            save_composed(composed := compose(composition, sources, progress), path)
+            return shown is not None and not composed.has_numbers_of(shown)
+
+        def done(differs: bool) -> None:
+            said = f"Wrote {path.name} in {path.parent}, with its numbers and its caption."
+            self._view.statusBar().showMessage(said)
+            if differs:
+                self._preview.reread()
+                show_message_box(self._view, "Export", f"{said} {_CHANGED}")
+
+        self._tasks.start(f"export {path}", "Exporting", work, done)
 
     def _save(self, path: Path, then: Callable[[], object]) -> None:
         if self._tried(partial(self._figure.save, path)):

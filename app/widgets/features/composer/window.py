@@ -25,6 +25,7 @@ from ...common.layouts import STRETCH, hbox, holding, vbox
 from ...common.tasks import Tasks
 from ...shell.status import TaskProgress
 from ...shell.window import Window
+from ..study.menu import Studies
 from .at_hand import open_sources
 from .chooser import PlotChooser
 from .drawing import Drawn, LivePreview
@@ -139,6 +140,8 @@ class ComposerWindow(QMainWindow):
             fields.refused.connect(self.statusBar().showMessage)
         self.tasks.failed.connect(self._refuse)
         main.document.saver.saved.connect(self.preview.reread)
+        if studies := main.findChild(Studies):
+            studies.opened.connect(self.preview.reread)
         main.document.blinding_changed.connect(self._follow_blinding)
         main.closing.connect(self._shut_down)
         main.destroyed.connect(self.deleteLater)

@@ -53,6 +53,9 @@ class CohortPartPage(StudyPage[Result]):
 
         return cohort_output(cohort, execution.progress)
 
+    def _catch_up(self) -> None:
+        self._study.run()
+
     def _written(self, out: Path) -> None:
         if self._fresh:
             self._study.compare(self._fresh)

@@ -6,7 +6,7 @@ from operator import methodcaller
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QWidget
 
 from ....core.errors import PulsewakeError
@@ -31,6 +31,9 @@ _TASK = "study"
 
 class Studies(QObject):
     """`view` is None until a study has been opened."""
+
+    opened = Signal()
+    """A study was read, or read again."""
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)
@@ -129,7 +132,9 @@ class Studies(QObject):
         from .window import StudyWindow
 
         window, path = self._window, manifest.path
-        self.view = self.view or StudyWindow(window)
+        if self.view is None:
+            self.view = StudyWindow(window)
+            self.view.study.opened.connect(self.opened)
         try:
             self.view.study.open(manifest)
         except PulsewakeError as error:

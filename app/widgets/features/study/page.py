@@ -26,6 +26,10 @@ Result = TypeVar("Result")
 Sections = dict[str, Mapping[str, Shown]]
 
 _REST_MS = 600
+_CHANGED = (
+    "Files of the study had changed, so the written results differ from those that were on show. "
+    "The page now follows."
+)
 
 
 class StudyPage(QWidget, Generic[Result]):
@@ -69,14 +73,21 @@ class StudyPage(QWidget, Generic[Result]):
             return
         figures, execution = FigureOptionFields().options, self._execution()
 
-        def work(progress: Progress) -> None:
+        shown = self.output
+
+        def work(progress: Progress) -> bool:
             output = run(execution(progress=progress_between(progress, 0.0, 0.3)))
             rest = progress_between(progress, 0.3, 1.0)
             write_study(output, out, figures, rest, settings_path(manifest.path))
+            return shown is not None and not output.has_tables_of(shown)
 
-        window.tasks.start(
-            f"write {self._name}", "Writing the results", work, lambda _: self._written(out)
-        )
+        def done(differs: bool) -> None:
+            if differs:
+                self._catch_up()
+                show_message_box(window, "Write results", _CHANGED)
+            self._written(out)
+
+        window.tasks.start(f"write {self._name}", "Writing the results", work, done)
 
     # What a page provides
 
@@ -115,6 +126,10 @@ class StudyPage(QWidget, Generic[Result]):
 
     def _advice(self, error: PulsewakeError) -> str:
         return str(error)
+
+    def _catch_up(self) -> None:
+        """The files have changed behind the page."""
+        self._outdate()
 
     def _written(self, out: Path) -> None:
         self._window.show_status(f"The results are in {out}.")

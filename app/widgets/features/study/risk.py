@@ -9,6 +9,7 @@ from ....core.errors import PulsewakeError
 from ....core.pulse.descriptors.catalogue import WINDOWS_S
 from ....core.study.common.manifest import Manifest
 from ....core.study.common.output import StudyOutput
+from ....core.study.common.prescoring import study_mark
 from ....core.study.common.tasks import Execution
 from ....core.study.phases.jobs import names_phases
 from ....core.study.risk.data import period_title
@@ -125,9 +126,8 @@ class RiskPage(StudyPage[RiskStudy]):
 
     def _show(self, output: StudyOutput[RiskStudy]) -> None:
         self._last = study = output.result
-        self.verdict.setText(
-            ("The data are synthetic. " if study.data.synthetic else "") + best_text(study)
-        )
+        marks = ("The data are synthetic" * study.data.synthetic, study_mark(study.data.opened))
+        self.verdict.setText(". ".join((*filter(None, marks), best_text(study))))
         self.verdict.show()
         super()._show(output)
 

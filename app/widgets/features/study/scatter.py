@@ -22,6 +22,7 @@ from .window import StudyWindow
 _SYMBOLS = (("o", "●"), ("t1", "▲"), ("s", "■"), ("d", "◆"), ("t", "▼"), ("star", "★"))
 _REACH = 10
 """How many pixels from a point the pointer may be."""
+_ASIDE = "left out, or not the baseline"
 _HINT = "Click a point to open its segment. Flagged segments are hollow."
 
 Look = tuple[str, int]
@@ -165,7 +166,8 @@ class ScatterPage(QWidget):
             return by_stage, lambda point: str(point.stage)
         groups = cohort_view.ordered_groups(self._window.study.choices.reference)
         looks = {name: (group_colour(at), at % len(_SYMBOLS)) for at, name in enumerate(groups)}
-        return looks | {"no group": (GREY, 5)}, lambda point: point.group or "no group"
+        looks |= {"no group": (GREY, 5), _ASIDE: (GREY, 4)}
+        return looks, lambda p: (p.group if p.counts else _ASIDE) if p.group else "no group"
 
     def _show_legend(self, looks: dict[str, Look]) -> None:
         while (item := self.legend.takeAt(0)) is not None:

@@ -85,14 +85,17 @@ class OpenStudy(QObject):
 
     def finished_cohort(self) -> Cohort | None:
         """Under the choices on show. None until every recording is analysed, and while blind."""
-        view, choices = self.cohort_view, self.choices
+        view = self.cohort_view
         if view is None or not view.complete or view.blind_key:
             return None
-        groups = view.ordered_groups(choices.reference) if choices.reference else ()
-        chosen = replace(
-            view.cohort.options, reference=next(iter(groups), None), width=choices.width
-        )
-        return replace(view.cohort, options=chosen)
+        return replace(view.cohort, options=self.chosen_options(view))
+
+    def chosen_options(self, view: CohortView) -> CohortOptions:
+        """A reference that is no group of the finished cohort gives way to the first group."""
+        reference = self.choices.reference or None
+        if reference and view.complete:
+            reference = next(iter(view.ordered_groups(reference)), None)
+        return replace(view.cohort.options, reference=reference, width=self.choices.width)
 
     def open(self, manifest: Manifest | None) -> None:
         """If the study's stored files cannot be read, the open study stays."""
@@ -231,11 +234,18 @@ class OpenStudy(QObject):
                 cohort.options,
                 ahi_groups=groups,
                 question=self._question(cohort.manifest),
-                ahi_from=self.choices.ahi_from,
+                ahi_from=self._ahi_from(cohort),
             )
             cohort = replace(cohort, subjects=done, options=options)
             self.cohort_view = CohortView(cohort, self.choices.blind_key)
         self.changed.emit()
+
+    def _ahi_from(self, cohort: Cohort) -> str:
+        """The choice of a column that the manifest no longer has is passed over."""
+        with suppress(PulsewakeError):  # a faulty cell is told where its value is used
+            if not cohort.given_ahi:
+                return "scoring"
+        return self.choices.ahi_from
 
     def _question(self, manifest: Manifest) -> Question:
         """A baseline that the manifest no longer has is passed over."""

@@ -79,3 +79,41 @@ def test_the_study_view_opens_the_composer_unless_it_is_blind(driver, tmp_path):
     view.commands["compose_figure"].trigger()
 
     assert driver.window.findChild(Composer).view.isVisible()
+
+
+def test_the_preview_and_the_export_never_differ_in_silence(driver, tmp_path, save_as):
+    def write_study(*groups):
+        rows = "".join(f"s{n},s{n}.edf,{group}\n" for n, group in enumerate(groups))
+        (tmp_path / "study.csv").write_text(f"subject,recording,group\n{rows}")
+
+    def export():
+        save_as(tmp_path / f"{len(list(tmp_path.glob('*.svg')))}.svg")
+        composer.run("export")
+        composer.settle()
+        return [box for box in composer.view.findChildren(QMessageBox) if box.isVisible()]
+
+    def groups():
+        composer.settle()
+        return list(composer.view.figure_fields.looks)
+
+    for n in range(2):
+        write_night(tmp_path, f"s{n}.edf", channels=signals(per_minute=60 + 5 * n)[:1])
+    write_study("a", "a")
+    view = driver.open(tmp_path / "study.csv").studies.view
+    driver.qtbot.waitUntil(lambda: not view.study.busy, timeout=180_000)
+    composer = ComposerDriver(driver)
+    composer.add("(study)", "Parameters by stage", measure="W1")
+    assert not export()
+
+    write_study("a", "b")
+    view.commands["update"].trigger()
+    assert groups() == ["a", "b"]
+    write_study("a", "c")
+    (box,) = export()
+    assert "had changed" in box.text() and groups() == ["a", "c"]
+    box.reject()
+
+    view.study.choose(width="sigma")
+    view.study.run()  # the choice holds while the study is still running
+    composer.add("(study): widths as sigma", "Mean pulses by group", stage="N2")
+    assert "Panels A and B rest on different choices" in composer.view.caption.toPlainText()

@@ -15,6 +15,7 @@ from pulsewake.core.io.review_document import read_document
 from pulsewake.core.io.settings_file import write_settings
 from pulsewake.core.model.scoring import Stage
 from pulsewake.core.model.settings import Settings
+from pulsewake.core.study.cohort.apnea.nights import apnea_study
 from pulsewake.core.study.cohort.curation import prepare
 from pulsewake.core.study.common.manifest import read_manifest
 from pulsewake.widgets.common.figure_dialog.dialog import FigureDialog
@@ -203,9 +204,9 @@ def test_keys_wait_for_a_night_that_is_on_its_way(driver, folder, monkeypatch):
     study = Study(driver, write_manifest(folder, ["ann", "bob"]))
     held = threading.Event()
 
-    def prepare_slowly(entry, *arguments):
+    def prepare_slowly(entry, *arguments, **options):
         assert entry.subject == "ann" or held.wait(60)
-        return prepare(entry, *arguments)
+        return prepare(entry, *arguments, **options)
 
     monkeypatch.setattr("pulsewake.widgets.features.study.navigator.prepare", prepare_slowly)
     study.tool("curate")
@@ -471,3 +472,44 @@ def test_two_nights_a_subject_are_curated_and_asked_about(driver, folder):
     study.view.show_subject("ann (CPAP)", Stage.W)
     study.settle()
     assert study.main.document.night.source.files[0].name == "bob.edf"
+
+
+def test_writing_tells_if_the_files_had_changed_behind_the_page(driver, folder, monkeypatch):
+    monkeypatch.setattr("pulsewake.core.study.cohort.figures.study_figures", lambda *_: {})
+    study = Study(driver, write_manifest(folder, ["ann", "osa1"]))
+    page = study.turn_to("results")
+    before = page.output
+    page.write(folder / "same")
+    study.settle()
+    assert page.output is before and not study.view.findChildren(QMessageBox)
+
+    write_night(folder / "healthy", "ann.edf", channels=signals(per_minute=90)[:1])
+    page.write(folder / "other")
+    study.settle()
+    assert "had changed" in study.view.findChild(QMessageBox).text()
+    driver.qtbot.waitUntil(lambda: page.output is not None, timeout=60_000)
+    assert not page.output.has_tables_of(before)
+
+
+def test_the_choice_of_a_manifests_ahi_holds_for_apnea_and_goes_with_its_column(driver, folder):
+    manifest = folder / "manifest.csv"
+    manifest.write_text("subject,recording,ahi\nann,healthy/ann.edf,44\n")
+    study = Study(driver, manifest)
+    state = study.view.study
+    assert apnea_study(state.finished_cohort()).rows[0]["scored_ahi_from"] == "scoring"
+    state.choose(ahi_from="manifest")
+    assert apnea_study(state.finished_cohort()).rows[0]["scored_ahi"] == 44
+
+    manifest.write_text("subject,recording\nann,healthy/ann.edf\n")
+    study.press_in_view("F5")
+    study.settle()
+    assert state.finished_cohort().options.ahi_from == "scoring"
+
+
+def test_the_scatter_plot_sets_apart_the_nights_that_the_groups_leave_out(driver, folder):
+    rows = ["a,healthy/ann.edf,g,before", "a,healthy/bob.edf,g,after"]
+    (folder / "manifest.csv").write_text("\n".join(["subject,recording,group,condition", *rows]))
+    chart = Study(driver, folder / "manifest.csv").turn_to("scatter").chart
+    looks = {point.counts: look for point, look in zip(chart.points, chart.looks, strict=True)}
+    assert looks[True] != looks[False]
+    assert all(point.counts == ("before" in point.subject) for point in chart.points)

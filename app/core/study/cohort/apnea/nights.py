@@ -71,8 +71,8 @@ def apnea_study(cohort: Cohort) -> ApneaStudy:
     first: dict[object, str] = {}
     by_reason: dict[str, list[str]] = {}
     for subject in cohort.subjects:
-        row = _row(subject, given.get(subject.name))
-        reason = _row(subject, given.get(subject.name), shared=True)["reason"]
+        row = _row(cohort, subject)
+        reason = _row(cohort, subject, shared=True)["reason"]
         if row["compared"] and not cohort.is_baseline(subject):
             reason = f"only the night {cohort.conditions[0]} stands for a subject"
             row |= {"compared": False, "reason": reason}
@@ -95,19 +95,17 @@ def apnea_study(cohort: Cohort) -> ApneaStudy:
     return ApneaStudy(tuple(rows), tuple(comparisons), synthetic, notices)
 
 
-def _row(subject: Subject, given: float | None, *, shared: bool = False) -> dict[str, Any]:
-    """The scoring's AHI comes first, since it follows the review. A `shared` reason leaves out
-    the night's own length, so that the nights that are too short get one notice."""
-    ahi, origin = subject.info.ahi, "scoring"
-    if ahi is None:
-        ahi, origin = given, "manifest" if given is not None else ""
+def _row(cohort: Cohort, subject: Subject, *, shared: bool = False) -> dict[str, Any]:
+    """A `shared` reason leaves out the night's length, so that short nights get one notice."""
+    ahi, origin = cohort.ahi(subject), cohort.ahi_from(subject)
     row: dict[str, Any] = {"subject": subject.name, "scored_ahi": ahi, "scored_ahi_from": origin}
     if subject.error:
         return row | {"compared": False, "reason": "it could not be analysed"}
     hrv, estimate = subject.hrv[0], subject.apnea
     why = too_short() if shared and estimate["usable_minutes"] else estimate["reason"]
+    no_ahi = subject.info.why_no_ahi or "none in the manifest"
     reasons = (
-        f"no scored AHI ({subject.info.why_no_ahi})" if ahi is None else "",
+        f"no scored AHI ({no_ahi})" if ahi is None else "",
         f"no {'SRR or LHR' if hrv['srr'] is None else 'LHR'} ({hrv['reason']})"
         if hrv["srr"] is None or hrv["lhr"] is None
         else "",
