@@ -210,7 +210,7 @@ def make_environment() -> None:
 
 def install_project(extra: str) -> bool:
     pip = [str(venv_python()), "-m", "pip", "install", "--disable-pip-version-check"]
-    pip += ["--only-binary", WHEELS_ONLY, "--prefer-binary", "-e"]
+    pip += ["--only-binary", WHEELS_ONLY, "--prefer-binary", "--no-compile", "-e"]
     project = f".[{extra or 'prescore'}]"
     say("Installing Pulsewake and its libraries. The first time, this takes a few minutes.")
     if run_briefly([*pip, project, "-c", "constraints.txt"]) == 0:
@@ -227,7 +227,9 @@ def install_project(extra: str) -> bool:
 def compile_ahead() -> None:
     """If this fails, the program compiles what it needs when it first needs it."""
     say("Compiling the pulse analysis, so that the first night need not wait for it.")
-    run([str(venv_python()), "-m", "compileall", "-q", "app"], quiet=True)
+    # Unlike pip, this uses every core and leaves out the libraries' own tests.
+    folders = ["-x", r"site-packages.*\Wtests\W", "app", ".venv"]
+    run([str(venv_python()), "-m", "compileall", "-q", "-j", "0", *folders], quiet=True)
     python_runs("from pulsewake.core.pulse.kernels import compile_kernels; compile_kernels()")
 
 
