@@ -63,7 +63,7 @@ def test_the_events_that_count_are_those_in_the_period_and_a_loss_is_told(night)
         inside |= (seconds > start_s) & (seconds < end_s)
     asleep = np.isin(timeline.stage_codes(seconds), (1, 2, 3, 4)) | (not staged)
 
-    told = any(note.startswith("Left out") for note in found.notes)
+    told = any(note.startswith("No index counts") for note in found.notes)
     assert told == (asleep & ~inside).any()
     counted = seconds[asleep & inside]
     apneas = [(a, b) for a, b in timeline.times_of([EventKind.APNEA]) if a < NIGHT_S]
