@@ -88,6 +88,11 @@ class Layouts:
         self._workspaces.leaving.connect(self.keep)
         self._workspaces.changed.connect(self._arrange)
 
+    def restore_widths(self) -> None:
+        """In `begin` the window had no size yet, and Qt made every panel as narrow as it could."""
+        if not self.laid_out and self._workspaces.current in self._sized:
+            self._restore()
+
     def follow_night(self) -> None:
         """Size the panels for the first night, and put away those that would stand empty."""
         if not self.laid_out:

@@ -90,7 +90,7 @@ class Window(QMainWindow):
         self.docks: dict[str, QDockWidget] = {}
         self._restore_floating: Callable[[], None] | None = None
         self._build()
-        self.document.opened.connect(self._show_document)  # before a feature lays out the page
+        self.document.opened.connect(self._show_frame)  # before a feature changes the workspace
         for feature in dict.fromkeys(_with_needs(features)):
             feature.install(self)
         self.commands.choose_keys(dict(self.preferences.keys))
@@ -243,11 +243,14 @@ class Window(QMainWindow):
         self._pages = QStackedWidget()
         self.start_page = StartPage(self)
         self._pages.addWidget(self.start_page)
-        self._pages.addWidget(holding(vbox(self.overview, self.dock_area, margins=0, spacing=0)))
+        self._night_layout = vbox(self.overview, self.dock_area, margins=0, spacing=0)
+        self._night_page = holding(self._night_layout)
+        self._pages.addWidget(self._night_page)
         self.setCentralWidget(holding(vbox(self.banner, self._pages, margins=0, spacing=0)))
 
     def _connect(self) -> None:
         document = self.document
+        document.opened.connect(self._show_page)  # after it: hidden docks are quick to arrange
         for signal in (document.changed, self.selection.changed, self.display.changed):
             signal.connect(self.commands.refresh)
         document.history.indexChanged.connect(self.commands.refresh)
@@ -281,7 +284,8 @@ class Window(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         saved = {left.workspace: left.layout for left in self.preferences.workspaces}
         self.layouts.begin(saved | {Workspace.ALL: self.preferences.layout}, sizes_fit=fits)
-        self._show_document()
+        self._show_frame()
+        self._show_page()
         self.commands.refresh()
 
     def _keep_layouts(self) -> None:
@@ -306,11 +310,17 @@ class Window(QMainWindow):
         title = f"{name} – Pulsewake".replace("[*]", "[*][*]")
         self.setWindowTitle(title if self.is_open() else "Pulsewake")
 
-    def _show_document(self) -> None:
+    def _show_frame(self) -> None:
         self._show_title()
+        self._show_floating(self.is_open())
+        if self.is_open() and self._night_page.isHidden():
+            self._night_page.resize(self._pages.size())  # Qt sizes no page that is hidden
+            self._night_layout.setGeometry(self._night_page.rect())
+            self.layouts.restore_widths()
+
+    def _show_page(self) -> None:
         self._pages.setCurrentIndex(int(self.is_open()))
         self.toolbar.setVisible(self.is_open())
-        self._show_floating(self.is_open())
         if self.is_open():
             self.traces.setFocus()
 

@@ -141,6 +141,20 @@ def test_looking_makes_no_review_and_the_arrangement_serves_the_next_night(
     assert "Flow" in names(other)[1]
 
 
+@pytest.mark.parametrize("workspace", [Workspace.PULSE, Workspace.ALL])
+def test_panels_are_as_wide_after_a_restart_as_they_were_left(new_driver, demo_path, workspace):
+    def widths(driver):
+        return [driver.window.docks[name].width() for name in ("segments", "fit")]
+
+    first = new_driver(workspace=workspace).open(demo_path)
+    assert widths(first)[1] >= first.window.width() // 4
+    first.window.dock_area.resizeDocks([first.window.docks["segments"]], [333], Qt.Horizontal)
+    left = widths(first.settle())
+    first.close()
+    assert widths(new_driver(workspace=workspace).open(demo_path)) == left
+    assert left[0] == 333
+
+
 def test_playback_turns_pages_until_the_end_or_until_the_person_takes_over(night, qtbot):
     timer = night.window.findChild(Playback).timer
     night.press("Ctrl+F8", "F8")
