@@ -18,6 +18,7 @@ from pulsewake.core.sleep.definitions import DEFINITIONS, severity
 from support.edf import Signal
 from support.figures import assert_tidy
 from support.nights import THREE_STAGES, analysed, revised, run, signals, write_night
+from support.proposals import accept_span, proposed, write_raw_night
 
 PARTS = (Part("before CPAP", 0, 180), Part("on CPAP", 180, 300))
 
@@ -65,6 +66,17 @@ def test_the_report_gives_the_values_and_defines_them(analysis):
     assert len(pages) <= 2 and " – " not in text and "SRR" not in text
     assert any("Jones" in notice for notice in analysis.notices)
     assert not re.search("Smith|MRN77|1951|Jones", text), "it names nobody unasked"
+
+
+def test_a_night_that_is_half_staged_says_so_beside_its_key_values(analysis, tmp_path):
+    holed = ((0, 90, "Sleep stage W"), (210, 90, "Sleep stage R"))
+    text = text_of(pages_of(analysed(write_night(tmp_path, annotations=holed))[0]))
+    assert "40% of the time in bed has no stage" in text
+    assert not re.search("has no stage|unfinished", text_of(pages_of(analysis)))
+
+    raw = analysed(write_raw_night(tmp_path))[0]
+    begun = revised(raw, accept_span(proposed(raw.night), (0, 300)))
+    assert text_of(pages_of(begun)).count("Still open: stages 10.") == 1
 
 
 def test_research_has_its_own_last_page_and_sections_can_be_left_out(analysis):

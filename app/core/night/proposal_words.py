@@ -52,7 +52,11 @@ def event_of(proposal: Proposal) -> Event | None:
 
 def topic_of(proposal: Proposal) -> str:
     said = proposal.item or proposal.scored
-    return _TOPICS.get(said.kind, "Others") if type(said) is Event else "Stages"
+    return event_topic(said) if type(said) is Event else "Stages"
+
+
+def event_topic(event: Event) -> str:
+    return _TOPICS.get(event.kind, "Others")
 
 
 def proposal_name(proposal: Proposal) -> str:

@@ -9,12 +9,13 @@ from ..model.origins import Looked, parse_origin, rule_of
 from ..model.scoring import AHI_KINDS, EventKind, Scoring
 from ..sleep.definitions import HYPOPNEA_RULES
 from .night import Night
-from .proposal_words import TOPICS, topic_of
+from .proposal_words import TOPICS, event_topic, topic_of
 from .proposals import Proposal, open_proposals
 from .scoring_edits import changes
 
 COLUMN = "automatic_scoring"
 """A table that rests on proposals says so in this column. Others do not have it."""
+UNFINISHED = "scoring_unfinished"
 _NAMES = {
     **dict.fromkeys(AHI_KINDS, "breathing events"),
     EventKind.DESATURATION: "desaturations",
@@ -97,7 +98,7 @@ def scoring_notices(night: Night) -> list[Notice]:
             text += f" A person rejected, deleted or changed {refused:,} proposed event(s)."
         notices.append(Notice("scoring_automatic", text))
     proposals = open_proposals(night)
-    notices += open_notices(proposals)
+    notices += [*open_notices(proposals), *_unfinished(night, proposals)]
     in_use = [*(share.scorer for share in found), *{f"{p.scorer} " for p in proposals}]
     for run in () if night.review.edits.blind else night.review.proposals:
         if not run.ran or any(name.startswith(f"{run.scorer} ") for name in in_use):
@@ -111,10 +112,26 @@ def open_notices(proposals: Sequence[Proposal]) -> list[Notice]:
         text = f"{waiting:,} proposal(s) wait for review, and count in no result."
         notices.append(Notice("proposals_open", text))
     if against := Counter(topic_of(p) for p in proposals if p.disagrees):
-        counts = ", ".join(f"{t.lower()} {against[t]:,}" for t in TOPICS if t in against)
+        counts = _by_topic(against)
         text = f"Proposals that differ from the scoring are open, and do not count: {counts}."
         notices.append(Notice("disagreements_open", text))
     return notices
+
+
+def _unfinished(night: Night, proposals: Sequence[Proposal]) -> list[Notice]:
+    """What is not begun has no value at all. What is half done has one, which looks final."""
+    begun = {event_topic(event) for event in night.scoring.events if event.origin}
+    if night.scoring.staged and not night.imported.staged:
+        begun.add("Stages")
+    topics = (topic_of(p) for p in proposals if not p.disagrees)
+    if not (waiting := Counter(topic for topic in topics if topic in begun)):
+        return []
+    text = f"The scoring is unfinished, and so are its values. Still open: {_by_topic(waiting)}."
+    return [Notice(UNFINISHED, text)]
+
+
+def _by_topic(counts: Counter[str]) -> str:
+    return ", ".join(f"{topic.lower()} {counts[topic]:,}" for topic in TOPICS if topic in counts)
 
 
 def stated_rule(night: Night) -> str:

@@ -11,7 +11,7 @@ from ..figures.page import FigurePage
 from ..model.clock import clock_text, duration_text
 from ..model.scoring import HYPOPNEA_CHOICES
 from ..night.night import Night
-from ..night.provenance import automatic_mark, scoring_notices, stated_rule
+from ..night.provenance import UNFINISHED, automatic_mark, scoring_notices, stated_rule
 from ..results.lines import MISSING, cautions, severity_of
 from .blocks import ACCENT, ALERT, Block, BlockArea, space, stack
 from .content import Content, shortened
@@ -35,6 +35,10 @@ def letterhead(content: Content, frame: BlockArea) -> Iterator[Block]:
         yield frame.text(mark, 1.1, bold=True, colour=ALERT)
     if automatic := automatic_mark(night.scoring):
         yield frame.text(f"{automatic}.", 1.1, bold=True, colour=ALERT)
+    notices = scoring_notices(night)
+    yield from (
+        frame.text(n, 1.1, bold=True, colour=ALERT) for n in notices if n.code == UNFINISHED
+    )
     half = frame.split(2)
     yield stack(
         space(0.2),
@@ -42,7 +46,7 @@ def letterhead(content: Content, frame: BlockArea) -> Iterator[Block]:
         space(0.3),
         frame.beside([half.fields(_patient(content)), half.fields(_study(content))]),
     )
-    if told := [n for n in scoring_notices(night) if n.code != "scorer_lacks_channel"]:
+    if told := [n for n in notices if n.code not in (UNFINISHED, "scorer_lacks_channel")]:
         yield frame.small(" ".join(told))
 
 

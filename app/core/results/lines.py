@@ -16,6 +16,7 @@ DOUBT_MARK = "*"
 """Follows a value that a caution with the same mark is about."""
 _LONG_ENOUGH_S = 7200.0
 _MUCH_LEFT_OUT_PERCENT = 20.0
+_MUCH_UNSCORED_PERCENT = 10.0
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,13 @@ def cautions(part: PartSummary) -> list[str]:
     indices = (sleep.ahi, sleep.rei, sleep.arousal_index, oximetry.odi3)
     if 0 < part.basis_s < _LONG_ENOUGH_S and any(index is not None for index in indices):
         found.append(f"The indices rest on only {duration_text(part.basis_s)} of {oximetry.basis}.")
+    if sleep.stage_min and sleep.time_in_bed_min:
+        unscored = 100 * sleep.stage_min[Stage.UNSCORED] / sleep.time_in_bed_min
+        if unscored > _MUCH_UNSCORED_PERCENT:
+            found.append(
+                f"{unscored:.0f}% of the time in bed has no stage, so total sleep time and sleep "
+                "efficiency may be too low."
+            )
     if oximetry.valid_min and (oximetry.left_out_percent or 0) > _MUCH_LEFT_OUT_PERCENT:
         found.append(
             f"SpO2 is unusable in {oximetry.left_out_percent:.0f}% of the {oximetry.basis}; "

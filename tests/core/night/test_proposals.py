@@ -134,6 +134,20 @@ def test_work_by_hand_on_a_raw_night_is_not_called_an_edit_of_an_import(night):
     assert said["scoring_edited"] == "Scored by hand: 2 epoch(s) staged."
 
 
+def test_a_kind_that_is_partly_answered_is_called_unfinished(night):
+    def still_open(night):
+        said = [n for n in scoring_notices(night) if n.code == "scoring_unfinished"]
+        return [notice.split("Still open: ")[1] for notice in said]
+
+    assert still_open(night) == []
+    assert still_open(night.revised(EDITS["stage"](night, 3))) == ["stages 18."]
+    assert still_open(night.revised(edits.accept(night, breathing(night)[:1]))) == ["breathing 2."]
+    begun = night.revised(accept_span(night, (390, 420)))
+    assert still_open(begun) == ["stages 19, breathing 2."]
+    assert still_open(begun.revised(edits.accept_all(begun))) == []
+    assert still_open(begun.revised(edits.reject_all(begun))) == []
+
+
 def by_rule(night, rule, told="from flow"):
     """Under the 4% rule the scorer finds no hypopnea."""
     stages, events = fixed_scorers()
