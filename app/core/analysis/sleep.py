@@ -11,7 +11,7 @@ from ..model.notices import Notice, Notices
 from ..model.recording import Role
 from ..night.artefacts import artefacts_on
 from ..night.night import Night
-from ..night.provenance import stated_rule
+from ..night.provenance import NO_RULE, stated_rule
 from ..sleep.counting import CountedEvents, EventCounts, event_counts
 from ..sleep.definitions import HYPOPNEA_RULES
 from ..sleep.details import Details, details
@@ -76,7 +76,11 @@ def _statistics(
     counts = event_counts(counted, sleep, basis)
     sleep = replace(sleep, notes=(*sleep.notes, *counted.notices, *counts.notices))
     sleep = with_doubts(sleep, counts, counted, statistics)
-    if counts.rule_3 and stated_rule(night) == HYPOPNEA_RULES[1]:
+    stated = stated_rule(night)
+    if stated == NO_RULE and counts.as_scored is not None:
+        lacking = dict.fromkeys(("rule_3", "rule_4"), "no SpO2 was there to find hypopneas by")
+        counts = replace(counts, rule_3=None, rule_4=None, reasons={**counts.reasons, **lacking})
+    elif counts.rule_3 and stated == HYPOPNEA_RULES[1]:
         why = "hypopneas were scored by the 4% rule, so those that meet only 3% are missing"
         if counted.rule == "3":
             note = Notice("scored_by_stricter_rule", f"The index is too low: {why}.")

@@ -16,6 +16,7 @@ from .scoring_edits import changes
 COLUMN = "automatic_scoring"
 """A table that rests on proposals says so in this column. Others do not have it."""
 UNFINISHED = "scoring_unfinished"
+NO_RULE = "none, since the scorer had no SpO2"
 _NAMES = {
     **dict.fromkeys(AHI_KINDS, "breathing events"),
     EventKind.DESATURATION: "desaturations",
@@ -141,4 +142,10 @@ def stated_rule(night: Night) -> str:
     scoring = night.scoring
     origins = {e.origin for e in scoring.events if e.origin and e.kind in AHI_KINDS}
     rule = rule_of(scoring.breathing_origin) or min(filter(None, map(rule_of, origins)), default=0)
+    if rule and any(
+        notice.code == "hypopneas_need_spo2"
+        for run in night.review.proposals
+        for notice in run.notices
+    ):
+        return NO_RULE
     return HYPOPNEA_RULES[rule == 4] if rule else ""

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from pulsewake.core.analysis.disturbances import proposed_spans
@@ -16,6 +17,8 @@ from pulsewake.core.night.night import Night, open_night
 from pulsewake.core.night.proposals import certainty, open_proposals
 from pulsewake.core.night.provenance import scoring_notices, stated_rule
 from pulsewake.core.night.scoring_edits import change_events, restore, set_stage
+from support.edf import Signal
+from support.nights import write_night
 from support.proposals import EDITS, EVENTS, accept_span, fixed_scorers, proposed, write_raw_night
 
 
@@ -180,6 +183,21 @@ def test_a_night_scored_by_4_percent_has_no_index_by_3(raw):
     assert "scored by the 4% rule" in counts.reasons["rule_3"]
     chosen = night_statistics(night.revised(replace(night.review, hypopneas="3")))
     assert "scored_by_stricter_rule" in {note.code for note in chosen.notes}
+
+
+def test_a_night_that_was_scored_without_spo2_claims_no_hypopnea_rule(tmp_path):
+    raw = open_night(write_night(tmp_path, annotations=(), channels=[flow_with_apnea()]))[0]
+    night = all_accepted(raw.revised(edits.with_proposals(raw.review, run_scorers(raw))))
+    counts = summarise_night(night).whole.counts
+    assert (counts.as_scored, counts.rule_3, counts.rule_4) == (6, None, None)
+    assert stated_rule(night) == "none, since the scorer had no SpO2"
+
+
+def flow_with_apnea():
+    times_s = np.arange(0, 600, 0.04)
+    return Signal(
+        "Flow", np.sin(times_s * np.pi / 2) * np.where(abs(times_s - 310) < 10, 0.03, 1), 25
+    )
 
 
 def test_what_was_said_of_a_run_stands_as_long_as_its_items_count(raw):
