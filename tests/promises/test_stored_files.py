@@ -26,8 +26,11 @@ from pulsewake.core.model.origins import Looked, parse_origin
 from pulsewake.core.night.night import open_night
 from pulsewake.core.night.proposals import open_proposals
 from pulsewake.core.study.common import study_files
+from pulsewake.remote.client import Client, Denied
 from pulsewake.remote.connection import read_connection
+from pulsewake.remote.gateway import Gateway
 from support.proposals import EVENTS, write_raw_night
+from support.server import Server
 
 DEVICE, PHYSICIAN, REVOKED = "p001.pw" + "1" * 64, "pw" + "2" * 64, "pw" + "4" * 64
 
@@ -143,11 +146,6 @@ def test_a_table_of_proposals_a_figures_options_and_a_blind_choice(old):
 
 
 def test_a_servers_database_a_gateways_queue_and_a_copied_night(old):
-    # Here, so that the tests above also run under Wine, where pydantic does not load.
-    from pulsewake.remote.client import Client, Denied
-    from pulsewake.remote.gateway import Gateway
-    from support.server import Server
-
     server = Server(old / "server")
     try:
         with Client(server.address, PHYSICIAN) as client:
