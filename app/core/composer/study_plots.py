@@ -5,10 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..errors import PulsewakeError
+from ..errors import FileError, PulsewakeError
 from ..figures.export import FigureSpec, marked
 from ..model.progress import Progress
 from ..model.settings import Settings
+from ..results.batch import NightOptions
 from ..study.cohort.ahi_groups import parse_ahi_groups
 from ..study.cohort.cohort import CohortOptions, run_cohort
 from ..study.cohort.data import HRV_INDICES
@@ -16,11 +17,12 @@ from ..study.cohort.figures import study_figures
 from ..study.cohort.figures.by_stage import by_stage_plot
 from ..study.cohort.figures.common import axis_label
 from ..study.cohort.output import StatsOptions, cohort_output, run_stats, stats_output
+from ..study.cohort.question import chosen_question
 from ..study.cohort.reliability.output import reliability_output
 from ..study.cohort.results import StudyResults
 from ..study.common.manifest import read_manifest
 from ..study.common.output import StudyOutput
-from ..study.common.study_files import study_settings, work_folder
+from ..study.common.study_files import read_choices, study_settings, work_folder
 from ..study.common.tasks import Execution
 from ..study.phases.output import phases_output
 from ..study.phases.study import PhaseOptions, run_phases
@@ -72,6 +74,24 @@ class StudyPlots:
             stages = self._results.data.stages
             return replace(offer, takes=("stage",), stages=stages, wide=stem != "shapes_by_group")
         return replace(offer, wide=stem != "screening_roc")
+
+
+def remembered_cohort(manifest: Path) -> Source:
+    """A study that is not open, with the choices that the study view last had for it."""
+    chosen = read_choices(manifest)
+    if chosen.blind_key:
+        cause = "is being curated blind, and a plot would show its groups"
+        raise FileError(manifest, cause, "Open it and end the blind mode first")
+    return Source(
+        kind="cohort",
+        path=manifest,
+        options=NightOptions(prescore=chosen.prescore),
+        ahi_groups=chosen.ahi_groups,
+        ahi_from=chosen.ahi_from,
+        reference=chosen.reference,
+        width=chosen.width,
+        question=chosen_question(chosen, read_manifest(manifest)),
+    )
 
 
 def _run(source: Source, execution: Execution) -> StudyOutput[Any]:

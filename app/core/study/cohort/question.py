@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from ...errors import PulsewakeError
 from ...io.table_layout import title_keys
 from ...io.text import fold, shown
+from ..common.manifest import Manifest
+from ..common.study_files import StudyViewSettings
 from ..common.wording import listed
 from .own_columns import OwnColumn
 from .variables import VARIABLES, in_words
@@ -44,6 +46,17 @@ class Offer:
     title: str
     kind: str
     numeric: bool = True
+
+
+def chosen_question(chosen: StudyViewSettings, manifest: Manifest) -> Question:
+    """A baseline that the manifest no longer has is passed over."""
+    return Question(
+        outcomes=chosen.outcomes,
+        covariates=chosen.covariates,
+        predictors=chosen.predictors,
+        log=chosen.log,
+        baseline=chosen.baseline if chosen.baseline in manifest.conditions else "",
+    )
 
 
 def resolved(question: Question, own: Mapping[str, OwnColumn]) -> Question:

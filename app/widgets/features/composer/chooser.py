@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QListWidget, QWidget
 from ....core.composer.composition import Source
 from ....core.composer.offer import Offer
 from ....core.composer.sources import Sources
+from ....core.composer.study_plots import remembered_cohort
 from ....core.errors import PulsewakeError
 from ...common.controls import button, label
 from ...common.form import Form
@@ -72,9 +73,18 @@ class PlotChooser(Form):
     def _browse(self) -> None:
         folder = str(self._known[0].path.parent if self._known else Path.home())
         name, kind = QFileDialog.getOpenFileName(self, "Plots of", folder, ";;".join(_FILES))
-        if name:
-            self._add(Source(kind=_FILES.get(kind, "night"), path=Path(name).absolute()))
-            self.source.setCurrentIndex(len(self._known) - 1)
+        if not name:
+            return
+        path, kind = Path(name).absolute(), _FILES.get(kind, "night")
+        try:
+            source = remembered_cohort(path) if kind == "cohort" else Source(kind=kind, path=path)
+        except PulsewakeError as error:
+            self.refusal.setText(str(error))
+            return
+        self.refusal.clear()
+        if source not in self._known:
+            self._add(source)
+        self.source.setCurrentIndex(self._known.index(source))
 
     def _list(self, at: int) -> None:
         source, sources = self._known[at], self._sources

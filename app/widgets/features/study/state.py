@@ -16,7 +16,7 @@ from ....core.model.settings import DEFAULTS, Settings
 from ....core.results.batch import NightOptions
 from ....core.study.cohort.ahi_groups import parse_ahi_groups
 from ....core.study.cohort.cohort import Cohort, CohortOptions, check_cohort, run_cohort
-from ....core.study.cohort.question import Question
+from ....core.study.cohort.question import chosen_question
 from ....core.study.cohort.subject import Subject
 from ....core.study.cohort.view import CohortView
 from ....core.study.common import study_files
@@ -233,7 +233,7 @@ class OpenStudy(QObject):
             options = replace(
                 cohort.options,
                 ahi_groups=groups,
-                question=self._question(cohort.manifest),
+                question=chosen_question(self.choices, cohort.manifest),
                 ahi_from=self._ahi_from(cohort),
             )
             cohort = replace(cohort, subjects=done, options=options)
@@ -246,17 +246,6 @@ class OpenStudy(QObject):
             if not cohort.given_ahi:
                 return "scoring"
         return self.choices.ahi_from
-
-    def _question(self, manifest: Manifest) -> Question:
-        """A baseline that the manifest no longer has is passed over."""
-        chosen = self.choices
-        return Question(
-            outcomes=chosen.outcomes,
-            covariates=chosen.covariates,
-            predictors=chosen.predictors,
-            log=chosen.log,
-            baseline=chosen.baseline if chosen.baseline in manifest.conditions else "",
-        )
 
     # Following the reviews
 

@@ -1,6 +1,10 @@
-import pytest
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from dataclasses import replace
 
+import pytest
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton
+
+from pulsewake.core.study.common.study_files import read_choices, write_choices
+from pulsewake.widgets.features.composer.chooser import PlotChooser
 from pulsewake.widgets.features.composer.menu import Composer
 from support.composer_driver import ComposerDriver
 from support.nights import run, signals, write_night
@@ -117,3 +121,33 @@ def test_the_preview_and_the_export_never_differ_in_silence(driver, tmp_path, sa
     view.study.run()  # the choice holds while the study is still running
     composer.add("(study): widths as sigma", "Mean pulses by group", stage="N2")
     assert "Panels A and B rest on different choices" in composer.view.caption.toPlainText()
+
+
+def test_a_closed_study_comes_with_its_choices_and_never_blind(driver, tmp_path, monkeypatch):
+    def browse():
+        button = next(b for b in chooser.findChildren(QPushButton) if "Another" in b.text())
+        button.click()
+        return [chooser.source.itemText(at) for at in range(chooser.source.count())]
+
+    for n in range(2):
+        write_night(tmp_path, f"s{n}.edf", channels=signals(per_minute=60 + 5 * n)[:1])
+    manifest = tmp_path / "study.csv"
+    manifest.write_text("subject,recording,group\ns0,s0.edf,a\ns1,s1.edf,b\n")
+    picked = (str(manifest), "A study's manifest (*.csv *.xlsx *.tsv *.txt)")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_, **__: picked)
+    study = driver.open(manifest).studies.view.study
+    study.choose(reference="b", width="sigma", outcomes=("tst_min",))
+    study.set_blind(True)
+    study.open(None)
+    composer = ComposerDriver(driver)
+    composer.run("add")
+    chooser = composer.view.findChild(PlotChooser)
+
+    assert browse() == []
+    assert "study.csv" in chooser.refusal.text() and "blind" in chooser.refusal.text()
+
+    write_choices(manifest, replace(read_choices(manifest), blind_key="", prescore=True))
+    assert browse() == ["study.csv (study): pre-scored, reference b, widths as sigma, tst_min"]
+    assert len(browse()) == 1 and not chooser.refusal.text()
+    chooser.reject()
+    composer.settle()
