@@ -13,6 +13,7 @@ from ...results.tables import ResultTable
 from ..common.output import StudyOutput, output_tables
 from ..common.prescoring import study_sentence
 from ..common.tasks import Execution
+from ..common.wording import SYNTHETIC
 from . import figures
 from .apnea.nights import COLUMNS, ApneaStudy, apnea_study
 from .apnea.tables import apnea_methods, apnea_tables
@@ -22,7 +23,6 @@ from .main_finding import apnea_finding, pulse_finding
 from .question import Question
 from .ready_table import read_study_table
 from .results import StudyResults, study_results
-from .stats.methods import SYNTHETIC
 from .tables import cohort_summary, cohort_tables
 
 FORMAT = "pulsewake-study"

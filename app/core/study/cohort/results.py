@@ -7,6 +7,7 @@ from ...errors import PulsewakeError
 from ...model.progress import Progress, no_progress, progress_between
 from ...results.publication import PaperTable
 from ...results.tables import ResultTable
+from ..common.wording import SYNTHETIC
 from .data import HRV_INDICES, StudyData
 from .screening import Screening, screen
 from .stats.context_tables import context_tables
@@ -18,7 +19,7 @@ from .stats.findings import (
     outcome_findings,
     pulse_findings,
 )
-from .stats.methods import SYNTHETIC, methods_text
+from .stats.methods import methods_text
 from .stats.notes import study_notices
 from .stats.paper_tables import paper_tables
 from .stats.plain_tables import plain_tables, screening_table, values_table

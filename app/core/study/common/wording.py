@@ -6,6 +6,8 @@ from typing import TypeVar
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
+SYNTHETIC = "The data are synthetic, wholly or in part."
+
 
 def listed(names: Sequence[str], most: int | None = None, *, last: str = "and") -> str:
     if most and len(names) > most + 1:

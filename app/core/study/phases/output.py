@@ -10,7 +10,7 @@ from ...model.fit_words import fit_sentence
 from ...model.foot_words import foot_words
 from ...results.summary import plain
 from ..common.output import StudyOutput, output_tables
-from ..common.wording import counted, grouped, listed
+from ..common.wording import SYNTHETIC, counted, grouped, listed
 from .figures import phase_figures
 from .protocol import Protocol
 from .pulse import FEWEST_CYCLES
@@ -37,7 +37,7 @@ def phases_output(study: PhaseStudy) -> StudyOutput[PhaseStudy]:
         paper_tables=paper_tables(study),
         figures=phase_figures(study),
         methods=methods_text(study) + "\n",
-        notices=study.notices,
+        notices=(*[SYNTHETIC] * study.synthetic, *study.notices),
         title=f"Phases of {study.inputs[0].name}" if study.inputs else "Phases",
         finding=_finding(study),
         left_out=_left_out(study),
@@ -85,7 +85,7 @@ def methods_text(study: PhaseStudy) -> str:
     used = [pulse.used for pulse in pulses]
     flagged = sum(bool(pulse.flags) for pulse in pulses)
     sentences = [
-        "The data are synthetic." if study.synthetic else "",
+        SYNTHETIC if study.synthetic else "",
         f"The photoplethysmogram{f' ({rates} Hz)' if rates else ''} of "
         f"{counted(subjects, 'subject')} was analysed with Pulsewake {__version__} in "
         f"{counted(len(study.phases), 'phase')}: {listed(study.phases)}.",

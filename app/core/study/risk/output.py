@@ -10,7 +10,7 @@ from ...results.summary import plain
 from ...results.tables import Row
 from ..common.output import StudyOutput, output_tables
 from ..common.prescoring import study_mark, study_sentence
-from ..common.wording import counted, listed
+from ..common.wording import SYNTHETIC, counted, listed
 from .classifiers import NEIGHBOURS
 from .data import period_title
 from .figures import risk_figures
@@ -30,7 +30,7 @@ def risk_output(study: RiskStudy) -> StudyOutput[RiskStudy]:
         paper_tables=paper_tables(study),
         figures=risk_figures(study),
         methods=methods_text(study) + "\n",
-        notices=study.notices,
+        notices=(*[SYNTHETIC] * study.data.synthetic, *study.notices),
         title=f"Risk study of {study.data.path.name}",
         finding=[
             "{} subjects with a risk factor and {} without.".format(*study.sides),
@@ -62,7 +62,7 @@ def methods_text(study: RiskStudy) -> str:
     left_out = len(data.people.by_name) - with_risk - without
     untried = sum(not result.folds for result in study.results)
     sentences = [
-        "The data are synthetic." if data.synthetic else "",
+        SYNTHETIC if data.synthetic else "",
         f"{with_risk} subjects with {factor} and {without} without were analysed with Pulsewake "
         f"{__version__}, after Huysmans et al.",
         f"{counted(left_out, 'further subject')} had no label or no features, and stayed out."

@@ -13,6 +13,7 @@ from pulsewake.core.figures.style import SINGLE_COLUMN
 from pulsewake.core.model.review import Part
 from pulsewake.core.night.night import open_night
 from pulsewake.core.study.phases.figures import parameters_plot, pulses_plot
+from pulsewake.core.study.phases.output import phases_output
 from support.figures import assert_tidy
 
 TITLES = "subject,recording,phase,start_s,end_s\n"
@@ -118,3 +119,8 @@ def test_the_figures_are_tidy_and_star_what_the_tests_found(study):
     lines = [list(line.get_ydata()) for line in plot.figure.axes[0].lines]
     assert all(str(list(own)) in map(str, lines) for own in odd.values("H1"))
     assert set(plot.numbers["synthetic"]) == {True}
+
+
+def test_the_notices_call_synthetic_data_so(study):
+    assert phases_output(study).notices[0].startswith("The data are synthetic")
+    assert phases_output(replace(study, synthetic=False)).notices == study.notices

@@ -51,6 +51,7 @@ def test_nights_give_each_setting_and_their_features_give_the_same_again(tmp_pat
     assert {(r["subjects"], r["features"]) for r in found} == {("10", "151"), ("10", "161")}
     assert [row["subject"] for row in rows(out / "left_out.csv")] == ["lost"]
     assert {rows(table)[0]["synthetic"] for table in out.glob("*.csv")} == {"true"}
+    assert (out / "notices.txt").read_text(encoding="utf-8").startswith("The data are synthetic")
     assert json.loads((out / "summary.json").read_text())["best"]["best_of"] == 12
     assert risk("--features", out / "features.csv", "--out", tmp_path / "again") == 0
     again = rows(tmp_path / "again" / "performance.csv")

@@ -6,13 +6,11 @@ from .....version import __version__
 from ....model.fit_words import SEGMENT_VALUES, fit_sentence
 from ....model.foot_words import foot_words
 from ....model.settings import CYCLES, Settings
-from ...common.wording import counted, listed
+from ...common.wording import SYNTHETIC, counted, listed
 from ..data import StudyData
 from ..screening import FOLDS, REPEATS, Screening
 from ..variables import COVARIATES, in_words
 from .findings import HRV, NIGHTLY, Findings, Models
-
-SYNTHETIC = "The data are synthetic, wholly or in part."
 
 
 def methods_text(data: StudyData, families: Sequence[Findings], screening: Screening) -> str:
