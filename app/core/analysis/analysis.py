@@ -88,7 +88,7 @@ class Analysis:
             warm_up()
             if len(self.segment_candidates.firsts):
                 self.measure(self.segment_at(int(self.segment_candidates.firsts[0])))
-        self.hrv_around(0.0)
+        self.hrv_around(0.0, nonlinear=False)
         self.catch_up()
 
     def catch_up(self) -> None:
@@ -440,11 +440,11 @@ class Analysis:
     def hrv_of(self, spans: list[Span]) -> Hrv:
         return self.rhythm.hrv(spans) if self.rhythm else Hrv(reason=self.why_no_rhythm)
 
-    def hrv_around(self, time_s: float) -> tuple[Span, Hrv] | None:
+    def hrv_around(self, time_s: float, *, nonlinear: bool = True) -> tuple[Span, Hrv] | None:
         """Up to 5 minutes of the stage around a time, for the live panel and `segments.csv`."""
-        timeline = self.night.timeline
+        timeline, rhythm = self.night.timeline, self.rhythm
         span, stage = window_around(time_s, timeline), timeline.stage_at(time_s)
-        return (span, self.rhythm.hrv_in_bout(span, stage)) if self.rhythm else None
+        return (span, rhythm.hrv_in_bout(span, stage, nonlinear=nonlinear)) if rhythm else None
 
     @property
     def why_no_segments(self) -> str:

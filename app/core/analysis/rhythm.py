@@ -55,9 +55,10 @@ class Rhythm:
     def hrv(self, spans: Sequence[Span]) -> Hrv:
         return compute_hrv(self.intervals, self.settings, spans=spans)
 
-    def hrv_in_bout(self, span: Span, stage: Stage) -> Hrv:
+    def hrv_in_bout(self, span: Span, stage: Stage, *, nonlinear: bool = True) -> Hrv:
         """Of a window that `window_around` gave. It says so if the bout was too short."""
-        hrv, length_s = self.hrv([span]), span[1] - span[0]
+        hrv = compute_hrv(self.intervals, self.settings, spans=[span], nonlinear=nonlinear)
+        length_s = span[1] - span[0]
         if stage not in SCORED_STAGES or length_s >= SHORT_WINDOW_S - 1e-3 or not hrv.reason:
             return hrv
         reasons = [f"this bout of {stage.value} lasts {length_s:.0f} s", hrv.reason]

@@ -107,12 +107,16 @@ class Hrv:
 
 
 def compute_hrv(
-    intervals: Intervals, settings: Settings = DEFAULTS, *, spans: Sequence[Span] | None = None
+    intervals: Intervals,
+    settings: Settings = DEFAULTS,
+    *,
+    spans: Sequence[Span] | None = None,
+    nonlinear: bool = True,
 ) -> Hrv:
     """The indices of the intervals that lie wholly inside `spans`; None takes all.
 
     Spans that touch or overlap count as one. Time in them without beats counts as left out, so cut
-    them to the recording first.
+    them to the recording first. DFA and sample entropy, the `nonlinear` ones, are the slowest.
     """
     if not len(intervals):
         return Hrv(reason="fewer than two beats")
@@ -126,7 +130,7 @@ def compute_hrv(
     result = _with_time_indices(result, intervals, np.concatenate(kept))
     result = _with_long_indices(result, intervals, spans, kept)
     result = _with_spectrum(result, _stretches(intervals, kept), settings)
-    return _with_nonlinear(result, intervals.ms[np.concatenate(kept)])
+    return _with_nonlinear(result, intervals.ms[np.concatenate(kept)]) if nonlinear else result
 
 
 def intervals_in(intervals: Intervals, span: Span) -> Ints:

@@ -1,6 +1,7 @@
 """The ten cycles that the live panels show."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -17,6 +18,8 @@ _CONTEXT_S = 120.0
 """The page can go this far from chosen cycles, for a look around, before the selection follows."""
 _SETTLE_MS = 120
 """Paging must not wait for a fit."""
+_SHOWN_FIRST_MS = 15
+"""For a step to reach the screen, before the next one is fitted."""
 
 
 class Selection(QObject):
@@ -47,6 +50,9 @@ class Selection(QObject):
         self._page = viewport.span
         self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settled.timeout.connect(document.once_settled(self._follow_page))
+        self._last_step = 1
+        self._stepped = QTimer(self, singleShot=True, interval=_SHOWN_FIRST_MS)
+        self._stepped.timeout.connect(self._fit_ahead)
         viewport.moved.connect(self._note_move)
         document.opened.connect(self._forget)
         document.changed.connect(self._follow)
@@ -135,12 +141,24 @@ class Selection(QObject):
             self._chosen = self.segment
 
     def step(self, cycles: int) -> None:
+        if segment := self._after_step(cycles):
+            self.select(segment)
+            self.reveal()
+            self._last_step = cycles
+            self._stepped.start()
+
+    def _after_step(self, cycles: int) -> Segment | None:
         analysis, segment = self._document.analysis, self.segment
         stretches = analysis.stretches if analysis else None
         first = stretches.step(segment.start_s, cycles) if stretches and segment else None
-        if analysis and first is not None:
-            self.select(analysis.segment_at(first))
-            self.reveal()
+        return analysis.segment_at(first) if analysis and first is not None else None
+
+    def _fit_ahead(self) -> None:
+        """The user is taken to step on the same way. The analysis keeps its latest fit."""
+        analysis = self._document.analysis
+        if analysis and self._measured and (segment := self._after_step(self._last_step)):
+            with suppress(FileError):  # it is told when the segment is shown
+                analysis.fit(segment, analysis.night.settings)
 
     def go_to_stage(self, stage: Stage) -> None:
         """Show what stands for a stage."""

@@ -94,7 +94,7 @@ class HrvPanel(QWidget):
             return
         self._shown = (analysis, focus)
         rhythm = analysis.rhythm if analysis else None
-        found = analysis.hrv_around(sum(focus) / 2) if analysis else None
+        found = analysis.hrv_around(sum(focus) / 2, nonlinear=False) if analysis else None
         self.hrv = hrv = found[1] if found else None
         self.tachogram.show_beats(rhythm, found[0] if found else (0.0, 1.0), focus)
         self.spectrum.spectrum = hrv.spectrum if hrv else None

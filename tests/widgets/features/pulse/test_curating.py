@@ -1,9 +1,11 @@
 """Going through a night's stages with the keys."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 
+from pulsewake.core.analysis import analysis
 from pulsewake.core.model.clock import clock_text, stretch_clocks
 from pulsewake.widgets.common.docking import is_on_top
 from pulsewake.widgets.features.pulse.every_pulse_view import PulseView
@@ -109,3 +111,36 @@ def test_blind_curation_shows_quality_and_no_fitted_value(demo):
     assert "hidden" in view.message.text() and not view.table.isVisible()
     demo.document.set_blinding(None)
     assert view.table.isVisible() and panel.values.text("C1")
+
+
+def test_a_step_that_was_fitted_ahead_shows_the_night_as_it_is(demo, monkeypatch):
+    def step():
+        demo.qtbot.waitUntil(lambda: not demo.selection._stepped.isActive())
+        before = len(fitted)
+        demo.selection.step(1)
+        return demo.selection.measured.fit, len(fitted) - before
+
+    def counted(*given):
+        fitted.append(given[2])
+        return fit_segment(*given)
+
+    fitted, fit_segment, document = [], analysis.fit_segment, demo.document
+    monkeypatch.setattr(analysis, "fit_segment", counted)
+    demo.press("Z", "S", ".")
+    fit, made = step()
+    fresh = analysis.Analysis(document.night, document.analysis.detection)
+    assert made == 0 and fit.value == fresh.measure(demo.selection.segment).fit.value
+
+    demo.qtbot.waitUntil(lambda: not demo.selection._stepped.isActive())
+    settings = replace(document.night.settings, fit_method="steady")
+    document.edit("Use the steady fit", replace(document.review, settings=settings))
+    demo.qtbot.waitUntil(lambda: document.analysis is not None and document.is_settled)
+    assert step()[0].fit_method == "steady"
+
+
+def test_the_live_hrv_is_that_of_the_tables_without_what_it_does_not_show(demo):
+    demo.press("Z", "S")
+    rest(demo)
+    whole = demo.document.analysis.hrv_around(demo.selection.segment.middle_s)[1]
+    slow = dict.fromkeys(("dfa_alpha1", "dfa_alpha2", "sample_entropy"))
+    assert whole.dfa_alpha1 and demo.panel("hrv").hrv == replace(whole, **slow)
