@@ -52,13 +52,12 @@ class Rhythm:
     def kept_s(self) -> float:
         return float(self.intervals.ms[self.intervals.kept].sum() / 1000)
 
-    def hrv(self, spans: Sequence[Span]) -> Hrv:
-        return compute_hrv(self.intervals, self.settings, spans=spans)
+    def hrv(self, spans: Sequence[Span], *, nonlinear: bool = True) -> Hrv:
+        return compute_hrv(self.intervals, self.settings, spans=spans, nonlinear=nonlinear)
 
     def hrv_in_bout(self, span: Span, stage: Stage, *, nonlinear: bool = True) -> Hrv:
         """Of a window that `window_around` gave. It says so if the bout was too short."""
-        hrv = compute_hrv(self.intervals, self.settings, spans=[span], nonlinear=nonlinear)
-        length_s = span[1] - span[0]
+        hrv, length_s = self.hrv([span], nonlinear=nonlinear), span[1] - span[0]
         if stage not in SCORED_STAGES or length_s >= SHORT_WINDOW_S - 1e-3 or not hrv.reason:
             return hrv
         reasons = [f"this bout of {stage.value} lasts {length_s:.0f} s", hrv.reason]

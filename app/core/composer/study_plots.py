@@ -20,9 +20,9 @@ from ..study.cohort.output import StatsOptions, cohort_output, run_stats, stats_
 from ..study.cohort.question import chosen_question
 from ..study.cohort.reliability.output import reliability_output
 from ..study.cohort.results import StudyResults
-from ..study.common.manifest import read_manifest
+from ..study.common.manifest import Manifest, read_manifest
 from ..study.common.output import StudyOutput
-from ..study.common.study_files import read_choices, study_settings, work_folder
+from ..study.common.study_files import StudyViewSettings, read_choices, study_settings, work_folder
 from ..study.common.tasks import Execution
 from ..study.phases.output import phases_output
 from ..study.phases.study import PhaseOptions, run_phases
@@ -82,15 +82,19 @@ def remembered_cohort(manifest: Path) -> Source:
     if chosen.blind_key:
         cause = "is being curated blind, and a plot would show its groups"
         raise FileError(manifest, cause, "Open it and end the blind mode first")
+    return cohort_source(read_manifest(manifest), chosen)
+
+
+def cohort_source(manifest: Manifest, chosen: StudyViewSettings) -> Source:
     return Source(
         kind="cohort",
-        path=manifest,
+        path=manifest.path.absolute(),
         options=NightOptions(prescore=chosen.prescore),
         ahi_groups=chosen.ahi_groups,
         ahi_from=chosen.ahi_from,
         reference=chosen.reference,
         width=chosen.width,
-        question=chosen_question(chosen, read_manifest(manifest)),
+        question=chosen_question(chosen, manifest),
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ....core.composer.composition import Source
 from ....core.composer.night_plots import night_source
+from ....core.composer.study_plots import cohort_source
 from ....core.results.batch import NightOptions
 from ....core.study.phases.study import PhaseStudy
 from ....core.study.risk.study import RiskStudy
@@ -29,18 +30,9 @@ def _of_study(view: StudyWindow) -> list[Source]:
         return []
     path, nights = study.manifest.path.absolute(), NightOptions(prescore=study.choices.prescore)
     if study.cohort_view:
-        options = study.chosen_options(study.cohort_view)
-        cohort = Source(
-            kind="cohort",
-            path=path,
-            options=nights,
-            ahi_groups=study.choices.ahi_groups,
-            ahi_from=options.ahi_from,
-            every_pulse=options.every_pulse,
-            reference=options.reference or "",
-            width=options.width,
-            question=options.question,
-        )
+        used = study.chosen_options(study.cohort_view)
+        chosen = replace(study.choices, reference=used.reference or "", ahi_from=used.ahi_from)
+        cohort = cohort_source(study.manifest, chosen)
         found += [cohort, replace(cohort, kind="reliability")]
     for page in view.pages.values():
         done = page.study if isinstance(page, StudyPage) else None
